@@ -1,0 +1,55 @@
+package dev.belfry.log;
+
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * One partition's stream on JetStream, reduced to what replication relies on. Every call is
+ * answered exactly once, within a few seconds, on the timer thread and never on the caller's stack.
+ *
+ * <p>A stream that is deleted and made again is a new <em>incarnation</em>, with subjects of its
+ * own. A call that names another incarnation than the server's never stores or returns anything.
+ */
+public interface LogStream {
+  /** Asks the stream's leader where it ends, and creates the stream first if there is none. */
+  void inspect(Consumer<Answer<Extent>> then);
+
+  /**
+   * Appends an entry if the stream's last sequence is still {@code entry.sequence() - 1}. Gives
+   * true if it was stored and false on a sequence mismatch; a failure leaves the outcome unknown.
+   *
+   * @param lane which of the stream's two subjects to use: 0 or 1
+   * @param rollup whether to drop all earlier entries of that lane
+   */
+  void append(
+      long incarnation, Stored entry, int lane, boolean rollup, Consumer<Answer<Boolean>> then);
+
+  /** Asks the leader for the first entry after a sequence. Gives one entry, or none at once. */
+  void next(long incarnation, long after, Consumer<Answer<List<Stored>>> then);
+
+  /**
+   * Gives the entries after a sequence, in order, leaving out none that the stream holds, and at
+   * most a few MiB of them. Waits up to a second for the first, then gives none. Made for being
+   * called in a loop; a new call may be made before the last is answered, and supersedes it.
+   */
+  void tail(long incarnation, long after, Consumer<Answer<List<Stored>>> then);
+
+  /** Frees whatever {@link #tail} holds on the server. */
+  void stopTailing();
+
+  /** Which incarnation a stream is, and its last sequence: 0 if nothing was ever stored. */
+  record Extent(long incarnation, long last) {}
+
+  /** An entry at its sequence. */
+  @SuppressWarnings("ArrayRecordComponent") // Passed along, never compared.
+  record Stored(long sequence, byte[] bytes) {}
+
+  /** The result of a call. */
+  sealed interface Answer<T> {}
+
+  /** The call succeeded. */
+  record Ok<T>(T value) implements Answer<T> {}
+
+  /** The call failed or timed out. The reason is shown to operators and clients. */
+  record Failed<T>(String reason) implements Answer<T> {}
+}

@@ -1,0 +1,5 @@
+/** What plug-ins implement: transports and storage. Public, and kept compatible across releases. */
+@NullMarked
+package dev.belfry.spi;
+
+import org.jspecify.annotations.NullMarked;
