@@ -1,0 +1,83 @@
+package dev.belfry.storage;
+
+import java.util.List;
+import java.util.Properties;
+import org.rocksdb.AbstractNativeReference;
+import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.BloomFilter;
+import org.rocksdb.ColumnFamilyOptions;
+import org.rocksdb.CompressionType;
+import org.rocksdb.DBOptions;
+import org.rocksdb.IndexType;
+import org.rocksdb.InfoLogLevel;
+import org.rocksdb.LRUCache;
+import org.rocksdb.Options;
+import org.rocksdb.TablePropertiesCollectorFactory;
+import org.rocksdb.WriteBufferManager;
+
+/**
+ * RocksDB's options for use as a queue inside one memory budget, and the native objects behind
+ * them.
+ */
+final class RocksTuning implements AutoCloseable {
+  private final Options options;
+  private final TablePropertiesCollectorFactory onDeletions;
+  private final List<AbstractNativeReference> parts;
+
+  RocksTuning(long memoryBytes) {
+    var cache = new LRUCache(memoryBytes, 2, false, 0.3);
+    var buffers = new WriteBufferManager(memoryBytes * 3 / 4, cache);
+    var bloom = new BloomFilter(10);
+    var database = new DBOptions();
+    var family = ColumnFamilyOptions.getColumnFamilyOptionsFromProps(insertHints());
+    onDeletions =
+        TablePropertiesCollectorFactory.NewCompactOnDeletionCollectorFactory(100_000, 90_000, 0.4);
+    options =
+        new Options(database, family)
+            .setCreateIfMissing(true)
+            .setWriteBufferManager(buffers)
+            .setWriteBufferSize(memoryBytes / 4)
+            .setMaxWriteBufferNumber(3)
+            // There is one writer, and insert hints need that to be known.
+            .setAllowConcurrentMemtableWrite(false)
+            .setCompressionType(CompressionType.LZ4_COMPRESSION)
+            .setMaxBackgroundJobs(Math.max(2, Runtime.getRuntime().availableProcessors() / 2))
+            .setBytesPerSync(1 << 20)
+            .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
+            .setMaxLogFileSize(4 << 20)
+            .setKeepLogFileNum(3)
+            .setTableFormatConfig(tables(cache, bloom));
+    options.setTablePropertiesCollectorFactory(List.of(onDeletions));
+    parts = List.of(options, family, database, bloom, buffers, cache);
+  }
+
+  Options options() {
+    return options;
+  }
+
+  @Override
+  public void close() {
+    parts.forEach(AbstractNativeReference::close);
+    onDeletions.close();
+  }
+
+  /** Keys mostly arrive in order within their first six bytes: a copy, a kind and a state. */
+  private static Properties insertHints() {
+    var properties = new Properties();
+    properties.setProperty("memtable_insert_with_hint_prefix_extractor", "rocksdb.CappedPrefix.6");
+    return properties;
+  }
+
+  /** Indexes and filters are paged through the cache, so memory does not grow with the data. */
+  private static BlockBasedTableConfig tables(LRUCache cache, BloomFilter bloom) {
+    return new BlockBasedTableConfig()
+        .setBlockCache(cache)
+        .setBlockSize(8 << 10)
+        .setFilterPolicy(bloom)
+        .setIndexType(IndexType.kTwoLevelIndexSearch)
+        .setPartitionFilters(true)
+        .setCacheIndexAndFilterBlocks(true)
+        .setCacheIndexAndFilterBlocksWithHighPriority(true)
+        .setPinTopLevelIndexAndFilter(true);
+  }
+}
