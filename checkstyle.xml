@@ -6,6 +6,11 @@
   <module name="FileLength">
     <property name="max" value="600"/>
   </module>
+  <!-- Javadoc is required in the two public packages only. -->
+  <module name="SuppressionSingleFilter">
+    <property name="id" value="publicApi"/>
+    <property name="files" value="^(?!.*src.main.java.dev.belfry.(spi.)?\w+\.java$)"/>
+  </module>
   <module name="TreeWalker">
     <module name="AvoidStarImport"/>
     <module name="ConstantName"/>
@@ -17,6 +22,12 @@
       <property name="max" value="90"/>
     </module>
     <module name="MethodName"/>
+    <module name="MissingJavadocMethod">
+      <property name="id" value="publicApi"/>
+    </module>
+    <module name="MissingJavadocType">
+      <property name="id" value="publicApi"/>
+    </module>
     <module name="ModifierOrder"/>
     <module name="MultipleVariableDeclarations"/>
     <module name="NeedBraces"/>
