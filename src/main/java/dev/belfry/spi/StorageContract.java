@@ -1,0 +1,84 @@
+package dev.belfry.spi;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The checks that every {@link Storage} must pass. They need no test framework; with JUnit 5:
+ *
+ * <pre>{@code
+ * @TestFactory
+ * Stream<DynamicTest> keepsTheContract(@TempDir Path scratch) {
+ *   Opener opener = folder -> new MyProvider().open(folder, new JsonObject());
+ *   return StorageContract.checks(opener, Home.FOLDER).stream()
+ *       .map(check -> dynamicTest(check.name(), () -> check.run(scratch)));
+ * }
+ * }</pre>
+ */
+public final class StorageContract {
+  private StorageContract() {}
+
+  /** Where a store keeps its data, which decides how much can be checked. */
+  public enum Home {
+    /** In the process. Nothing is expected to survive closing. */
+    MEMORY,
+    /** In a server. Data must survive closing; the folder's name tells stores apart. */
+    SERVER,
+    /** In its folder. A copy taken while it is open must be as good as what a crash leaves. */
+    FOLDER
+  }
+
+  /** Opens the store under test. */
+  @FunctionalInterface
+  public interface Opener {
+    /** Opens the store that belongs to this folder, which is empty if the folder is new. */
+    Storage open(Path folder) throws IOException;
+  }
+
+  /** Returns the checks that apply to a store. Later releases may add more. */
+  public static List<Check> checks(Opener opener, Home home) {
+    List<Check> checks = new ArrayList<>();
+    for (StorageTrial.Rule rule : StorageTrial.RULES) {
+      if (rule.needs().compareTo(home) <= 0) {
+        checks.add(new Check(opener, rule));
+      }
+    }
+    return List.copyOf(checks);
+  }
+
+  /** One behaviour to check. */
+  public static final class Check {
+    private final Opener opener;
+    private final StorageTrial.Rule rule;
+
+    private Check(Opener opener, StorageTrial.Rule rule) {
+      this.opener = opener;
+      this.rule = rule;
+    }
+
+    /** Returns the behaviour, as a sentence. */
+    public String name() {
+      return rule.name();
+    }
+
+    /**
+     * Runs the check on a new store. The caller deletes the scratch folder afterwards.
+     *
+     * @throws AssertionError if the store breaks the contract
+     * @throws IOException if the store fails
+     */
+    public void run(Path scratch) throws IOException {
+      try (var trial = new StorageTrial(opener, Files.createTempDirectory(scratch, "store"))) {
+        rule.body().run(trial);
+      }
+    }
+
+    @Override
+    public String toString() {
+      return name();
+    }
+  }
+}

@@ -1,0 +1,34 @@
+package dev.belfry.promise;
+
+/**
+ * A broken promise.
+ *
+ * @param story everything that was recorded about the timer, a line each
+ */
+public record Violation(Kind kind, String id, String detail, String story) {
+  public enum Kind {
+    /** An acknowledged timer was neither delivered, cancelled nor replaced. */
+    LOST,
+    /** A call came before its due time. */
+    EARLY,
+    /** A call came for a timer that nobody sent, or that was refused. */
+    PHANTOM,
+    /** An accepted call was repeated though no fault was near it. */
+    REPEATED,
+    /** One attempt was started twice, as only two owners could. */
+    STARTED_TWICE,
+    /** One firing had two delivery ids, or two firings had one. */
+    WRONG_DELIVERY_ID,
+    /** More calls came than a cancel had owned up to, or one timer was cancelled twice. */
+    UNTRUE_CANCEL,
+    /** A timer was called though it had been replaced before it fell due. */
+    UNTRUE_REPLACE,
+    /** A timer that had to be live was said not to exist. */
+    UNTRUE_NOT_FOUND
+  }
+
+  @Override
+  public String toString() {
+    return kind + " " + id + ": " + detail + "\n" + story;
+  }
+}
