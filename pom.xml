@@ -93,11 +93,6 @@
       <version>2.2.2</version>
     </dependency>
     <dependency>
-      <groupId>org.iq80.leveldb</groupId>
-      <artifactId>leveldb</artifactId>
-      <version>0.12</version>
-    </dependency>
-    <dependency>
       <groupId>com.google.guava</groupId>
       <artifactId>guava</artifactId>
       <version>33.8.0-jre</version>
@@ -322,6 +317,50 @@
           </execution>
         </executions>
       </plugin>
+      <plugin>
+        <!-- Builds each example as a user would: against the installed artifact and its pom. -->
+        <artifactId>maven-invoker-plugin</artifactId>
+        <version>3.10.1</version>
+        <executions>
+          <execution>
+            <id>examples</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>install</goal>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <projectsDirectory>src/examples</projectsDirectory>
+              <cloneProjectsTo>${examples.directory}</cloneProjectsTo>
+              <mavenOpts>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</mavenOpts>
+              <streamLogsOnFailures>true</streamLogsOnFailures>
+              <disableReports>true</disableReports>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <version>3.6.1</version>
+        <configuration>
+          <includes>
+            <include>**/*IT.java</include>
+          </includes>
+          <redirectTestOutputToFile>true</redirectTestOutputToFile>
+          <systemPropertyVariables>
+            <belfry.jar>${runnable.jar}</belfry.jar>
+            <belfry.examples>${examples.directory}</belfry.examples>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 
@@ -330,6 +369,7 @@
       <!-- Only the jars, as scripts/belfry builds them. Naming it switches the default profile off. -->
       <id>quick</id>
       <properties>
+        <invoker.skip>true</invoker.skip>
         <maven.test.skip>true</maven.test.skip>
       </properties>
     </profile>
@@ -433,50 +473,6 @@
                     </path>
                   </annotationProcessorPaths>
                 </configuration>
-              </execution>
-            </executions>
-          </plugin>
-          <plugin>
-            <!-- Builds each example as a user would: against the installed artifact and its pom. -->
-            <artifactId>maven-invoker-plugin</artifactId>
-            <version>3.10.1</version>
-            <executions>
-              <execution>
-                <id>examples</id>
-                <phase>pre-integration-test</phase>
-                <goals>
-                  <goal>install</goal>
-                  <goal>run</goal>
-                </goals>
-                <configuration>
-                  <projectsDirectory>src/examples</projectsDirectory>
-                  <cloneProjectsTo>${examples.directory}</cloneProjectsTo>
-                  <mavenOpts>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</mavenOpts>
-                  <streamLogsOnFailures>true</streamLogsOnFailures>
-                  <disableReports>true</disableReports>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-          <plugin>
-            <artifactId>maven-failsafe-plugin</artifactId>
-            <version>3.6.1</version>
-            <configuration>
-              <includes>
-                <include>**/*IT.java</include>
-              </includes>
-              <redirectTestOutputToFile>true</redirectTestOutputToFile>
-              <systemPropertyVariables>
-                <belfry.jar>${runnable.jar}</belfry.jar>
-                <belfry.examples>${examples.directory}</belfry.examples>
-              </systemPropertyVariables>
-            </configuration>
-            <executions>
-              <execution>
-                <goals>
-                  <goal>integration-test</goal>
-                  <goal>verify</goal>
-                </goals>
               </execution>
             </executions>
           </plugin>
