@@ -8,9 +8,6 @@ import java.util.TreeMap;
 
 /** The values that a user gave, by key, and where each came from. Immutable. */
 public final class Settings {
-  /** What is shown in place of a secret. */
-  static final String MASK = "********";
-
   private final SortedMap<String, Given> values;
 
   /**

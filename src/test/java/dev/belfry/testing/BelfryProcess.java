@@ -39,6 +39,7 @@ public final class BelfryProcess implements AutoCloseable {
   private Path javaHome = Path.of(System.getProperty("java.home"));
   private List<String> jvmFlags =
       List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Xmx256m");
+  private boolean ownProgram;
   private Process process;
   private int outputOffset;
 
@@ -57,6 +58,14 @@ public final class BelfryProcess implements AutoCloseable {
   /** Prepares any command line, to be run in this folder. */
   public static BelfryProcess command(Path folder, String... arguments) {
     return new BelfryProcess(folder, 0).flags(arguments);
+  }
+
+  /** Prepares exactly this command line, such as a launcher's, for a node on this port. */
+  public static BelfryProcess program(Path folder, int port, List<String> command) {
+    BelfryProcess program = new BelfryProcess(folder, port);
+    program.ownProgram = true;
+    program.arguments.addAll(command);
+    return program;
   }
 
   /** Adds arguments, from the next start on. */
@@ -92,9 +101,12 @@ public final class BelfryProcess implements AutoCloseable {
     if (isAlive()) {
       throw new IllegalStateException("already running");
     }
-    List<String> command = new ArrayList<>(List.of(javaHome.resolve("bin/java").toString()));
-    command.addAll(jvmFlags);
-    command.addAll(program());
+    List<String> command = new ArrayList<>();
+    if (!ownProgram) {
+      command.add(javaHome.resolve("bin/java").toString());
+      command.addAll(jvmFlags);
+      command.addAll(belfry());
+    }
     command.addAll(arguments);
     ProcessBuilder builder =
         new ProcessBuilder(command)
@@ -225,6 +237,7 @@ public final class BelfryProcess implements AutoCloseable {
     try {
       Awaitility.await()
           .atMost(PATIENCE)
+          .pollInterval(Duration.ofMillis(25))
           .ignoreException(UncheckedIOException.class)
           .until(() -> !isAlive() || condition.call());
     } catch (ConditionTimeoutException e) {
@@ -245,7 +258,7 @@ public final class BelfryProcess implements AutoCloseable {
     }
   }
 
-  private static List<String> program() {
+  private static List<String> belfry() {
     String jar = System.getProperty("belfry.jar");
     if (jar != null) {
       return List.of("-jar", Path.of(jar).toAbsolutePath().toString());
