@@ -1,0 +1,43 @@
+package dev.belfry.http;
+
+import dev.belfry.Ring;
+import dev.belfry.request.TimerRules;
+import dev.belfry.spi.Callback;
+import dev.belfry.timer.Timers;
+import io.vertx.core.Future;
+import io.vertx.core.Handler;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.json.JsonObject;
+import java.util.function.Function;
+import java.util.function.IntConsumer;
+import java.util.function.Supplier;
+
+/**
+ * What the routes are served from. All of it is called on event loops, and must not block.
+ *
+ * @param callbackCheck fails with {@link IllegalArgumentException} if the callback's transport is
+ *     unknown or refuses it; may complete on any thread
+ * @param transports gives the answer to {@code GET /transports}
+ */
+public record ApiServices(
+    Timers timers,
+    TimerRules rules,
+    Ring ring,
+    Function<Callback, Future<Void>> callbackCheck,
+    Supplier<JsonObject> transports,
+    Monitoring monitoring) {
+
+  /**
+   * The routes that metrics and the dashboard serve themselves, once the caller is admitted.
+   *
+   * @param metrics {@code /metrics}
+   * @param activity {@code /ui/activity}
+   * @param files {@code /ui} and all else under it, open to anyone
+   * @param refused hears the status of every error answer
+   */
+  public record Monitoring(
+      Handler<HttpServerRequest> metrics,
+      Handler<HttpServerRequest> activity,
+      Handler<HttpServerRequest> files,
+      IntConsumer refused) {}
+}
