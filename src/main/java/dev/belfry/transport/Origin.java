@@ -1,0 +1,31 @@
+package dev.belfry.transport;
+
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Where a transport came from: its kind, and its file if it has one. */
+record Origin(Kind kind, @Nullable Path file) {
+  static final Origin BUILT_IN = new Origin(Kind.BUILTIN, null);
+  static final Origin EMBEDDED = new Origin(Kind.EMBEDDED, null);
+
+  enum Kind {
+    BUILTIN,
+    EMBEDDED,
+    JAR,
+    JAVASCRIPT,
+    EXECUTABLE
+  }
+
+  /** Returns whether the transport is someone else's code in this JVM, and so may block. */
+  boolean isForeign() {
+    return kind == Kind.EMBEDDED || kind == Kind.JAR;
+  }
+
+  @Override
+  public String toString() {
+    if (file != null) {
+      return file.toString();
+    }
+    return kind == Kind.BUILTIN ? "Belfry itself" : "the application";
+  }
+}
