@@ -8,6 +8,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Who is in the cluster, as this node sees it. Any thread may call it, and nothing blocks. */
 public interface Membership {
+  /** Returns the membership of a node that stands alone, which needs no NATS. */
+  static Membership alone(MembershipSettings settings) {
+    return new LoneMembership(settings);
+  }
+
   /** Returns this node. */
   Member self();
 
@@ -15,9 +20,7 @@ public interface Membership {
   List<Member> members();
 
   /** Returns the members that are alive or suspected, ordered by identity. */
-  default List<Member> reachable() {
-    return members().stream().filter(member -> member.status().reachable()).toList();
-  }
+  List<Member> reachable();
 
   /** Returns false while this node is cut off from NATS, and so cannot know who is there. */
   boolean connected();
@@ -38,6 +41,12 @@ public interface Membership {
    * @return what removes the listener
    */
   Runnable onChange(Consumer<List<Member>> listener);
+
+  /**
+   * Completes, with a line for the operator, if another process took this node's identity while it
+   * was frozen or cut off. This node is then no longer a member, and must stop.
+   */
+  Future<String> displaced();
 
   /** Tells the others that this node is leaving, and stops. */
   Future<Void> close();

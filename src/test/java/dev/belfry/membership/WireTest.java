@@ -1,0 +1,58 @@
+package dev.belfry.membership;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import dev.belfry.Member.Status;
+import dev.belfry.membership.Message.Kind;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class WireTest {
+  private static final Peer FROM = new Peer("é", "[::1]:1", -7, 9, Status.LEFT, Map.of("k", "🔔"));
+  private static final Message MESSAGE =
+      new Message(Kind.PING, -3, FROM, List.of(FROM.with(Status.SUSPECT)));
+
+  @Test
+  void aMessageSurvivesTheTrip() {
+    assertThat(Wire.decode(Wire.encode(MESSAGE))).isEqualTo(MESSAGE);
+  }
+
+  @Test
+  void aMessageOfAnyOtherLengthIsRefused() {
+    byte[] bytes = Wire.encode(MESSAGE);
+    for (int length = 0; length < bytes.length + 3; length++) {
+      if (length != bytes.length) {
+        assertRefused(Arrays.copyOf(bytes, length), "it ");
+      }
+    }
+  }
+
+  @Test
+  void aNewerVersionIsRefusedByName() {
+    byte[] bytes = Wire.encode(MESSAGE);
+    bytes[2]++;
+    assertRefused(bytes, "newer Belfry");
+  }
+
+  @Test
+  void whatTheStateMachineOrTheRingCouldNotUseIsRefused() {
+    assertRefused(Wire.encode(new Message(Kind.VOUCH, 0, FROM, List.of(FROM))), "wrong length");
+    assertRefused(from(new Peer("a", "nowhere", 1, 1, Status.ALIVE, Map.of())), "impossible");
+    assertRefused(from(FROM.aliveAfter(Long.MAX_VALUE - 1, Map.of())), "impossible");
+    assertRefused(from(FROM.aliveAfter(0, Map.of(Labels.POINTS, "2000000000"))), "points");
+    assertRefused(from(FROM.aliveAfter(0, Map.of(Labels.POINTS, "many"))), "garbled");
+  }
+
+  private static byte[] from(Peer peer) {
+    return Wire.encode(new Message(Kind.HELLO, 0, peer, List.of()));
+  }
+
+  private static void assertRefused(byte[] bytes, String reason) {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Wire.decode(bytes))
+        .withMessageContaining(reason);
+  }
+}

@@ -1,0 +1,149 @@
+package dev.belfry.simulation;
+
+import dev.belfry.Member;
+import dev.belfry.Member.Status;
+import dev.belfry.membership.Effect;
+import dev.belfry.membership.Message;
+import dev.belfry.membership.Peer;
+import dev.belfry.membership.Swim;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Consumer;
+
+/** Runs real {@link Swim}s over a NATS that loses, delays, reorders and repeats messages. */
+final class Gossip {
+  private static final int KNOCK_TIMEOUT_MILLIS = 1_500;
+
+  private final World world;
+  private final Map<Long, Node> nodes = new LinkedHashMap<>();
+
+  double loss;
+  double repeats;
+  int maxDelayMillis = 5;
+
+  /** Whether NATS tells a sender that nobody listens. It does not for a silently cut connection. */
+  boolean reportsAbsence = true;
+
+  long delivered;
+  final List<String> evictions = new ArrayList<>();
+
+  Gossip(World world) {
+    this.world = world;
+  }
+
+  /** Starts a member whose clock, which its first incarnation comes from, shows this time. */
+  Node start(Machine machine, long clockMillis) {
+    long process = world.random.nextLong();
+    var self =
+        new Peer(machine.identity, machine.address, process, clockMillis, Status.ALIVE, Map.of());
+    Node node = new Node(machine, self);
+    nodes.values().removeIf(old -> !old.machine.alive());
+    nodes.put(process, node);
+    machine.after(world.between(1, (int) Swim.TICK_MILLIS), node::tick);
+    return node;
+  }
+
+  final class Node {
+    final Machine machine;
+    final Swim swim;
+    boolean joined;
+    boolean refused;
+    Runnable onChange = () -> {};
+    private boolean holdsIdentity;
+    private List<Member> seen;
+
+    private Node(Machine machine, Peer self) {
+      this.machine = machine;
+      this.swim = new Swim(self, new Random(self.process()), this::carryOut);
+    }
+
+    List<Member> reachable() {
+      return swim.members().stream().filter(member -> member.status().reachable()).toList();
+    }
+
+    /** Feeds the state machine, then reports any change. */
+    void input(Consumer<Swim> input) {
+      input.accept(swim);
+      if (seen != swim.members() && joined) {
+        seen = swim.members();
+        onChange.run();
+      }
+    }
+
+    private void tick() {
+      machine.after(Swim.TICK_MILLIS, this::tick);
+      input(Swim::tick);
+    }
+
+    private void carryOut(Effect effect) {
+      if (effect instanceof Effect.Send send) {
+        if (!transmit(nodes.get(send.process()), send.message())) {
+          reportAbsence(swim -> swim.nobodyListens(send.process()));
+        }
+      } else if (effect instanceof Effect.Broadcast broadcast) {
+        broadcast(broadcast.message());
+      } else if (effect instanceof Effect.Claim claim) {
+        claim(claim.message());
+      } else if (effect instanceof Effect.Knock knock) {
+        knock(knock.suspect());
+      }
+      holdsIdentity |= effect instanceof Effect.HoldIdentity;
+      joined |= effect instanceof Effect.Joined;
+      refused |= effect instanceof Effect.Refused;
+    }
+
+    private void broadcast(Message message) {
+      nodes.values().forEach(node -> transmit(node, message));
+      message.rumours().stream()
+          .filter(rumour -> rumour.status() == Status.FAULTY)
+          .forEach(rumour -> evictions.add(machine.identity + " evicted " + rumour.identity()));
+    }
+
+    private void claim(Message message) {
+      boolean held = false;
+      for (Node node : nodes.values()) {
+        if (node.holdsIdentity && node.machine.identity.equals(machine.identity)) {
+          held |= transmit(node, message);
+        }
+      }
+      if (!held) {
+        reportAbsence(Swim::identityIsFree);
+      }
+    }
+
+    private void knock(Peer suspect) {
+      Node door = nodes.get(suspect.process());
+      boolean dead = door == null || !door.machine.alive();
+      if (dead || door.machine.side != machine.side) {
+        machine.after(dead ? 1 : KNOCK_TIMEOUT_MILLIS, () -> input(s -> s.doorIsShut(suspect)));
+      }
+    }
+
+    private void reportAbsence(Consumer<Swim> report) {
+      if (reportsAbsence && machine.onNats && !world.chance(loss)) {
+        machine.after(world.between(1, maxDelayMillis), () -> input(report));
+      }
+    }
+
+    /** Returns whether NATS knows of the receiver, which is no promise that the message arrives. */
+    private boolean transmit(Node to, Message message) {
+      if (to == null || !to.machine.alive() || !to.machine.onNats) {
+        return false;
+      }
+      if (!machine.onNats || to.machine.side != machine.side) {
+        return false;
+      }
+      for (int copies = world.chance(repeats) ? 2 : 1; copies > 0; copies--) {
+        if (!world.chance(loss)) {
+          delivered++;
+          to.machine.after(
+              world.between(1, maxDelayMillis), () -> to.input(swim -> swim.receive(message)));
+        }
+      }
+      return true;
+    }
+  }
+}
