@@ -1,5 +1,7 @@
 package dev.belfry.dashboard;
 
+import dev.belfry.Channel;
+import dev.belfry.Ring;
 import dev.belfry.metrics.Totals;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -36,6 +38,11 @@ public final class Dashboard implements AutoCloseable {
     Dashboard dashboard = new Dashboard(vertx, totals);
     dashboard.sample();
     return dashboard;
+  }
+
+  /** Shares this node's history with the other members, and adds theirs to it from now on. */
+  public void joinCluster(Ring ring, Channel channel) {
+    others = Peers.join(ring, channel, history)::ask;
   }
 
   /** Answers {@code GET /ui} and the files beneath it. */

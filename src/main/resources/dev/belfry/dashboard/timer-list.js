@@ -1,0 +1,181 @@
+// The table of timers, by state and by tag or id, a page at a time.
+
+import { findTimer, hasStatus, listTimers, urlOf } from "./api.js";
+import { byId, html, update } from "./dom.js";
+import { moment, reasonOf, relative } from "./format.js";
+import { STATES, go, link, route } from "./route.js";
+import { callOf, stateOf, tagsOf } from "./timer-parts.js";
+
+/** @import { Page, Timer } from "./types" */
+
+const PAGE_SIZE = 25;
+const COLUMNS = ["id", "state", "due", "call", "tags", "attempts"];
+
+const section = byId("timers", HTMLElement);
+const listing = byId("listing", HTMLElement);
+const query = byId("query", HTMLInputElement);
+const previous = byId("previous-page", HTMLButtonElement);
+const next = byId("next-page", HTMLButtonElement);
+
+let filter = { state: "", find: "" };
+/** @type {string[]} the cursors that led to the page shown */
+let trail = [];
+/** @type {string | undefined} */
+let nextCursor;
+let latestRequest = 0;
+
+/** @param {() => void} refresh */
+export function wireList(refresh) {
+  byId("search", HTMLFormElement).addEventListener("submit", (event) => {
+    event.preventDefault();
+    go({ find: query.value.trim() });
+  });
+  query.addEventListener("input", () => query.value || go({ find: "" }));
+  previous.addEventListener("click", () => {
+    trail.pop();
+    refresh();
+  });
+  next.addEventListener("click", () => {
+    if (nextCursor) trail.push(nextCursor);
+    nextCursor = undefined;
+    refresh();
+  });
+}
+
+/** @param {number} now by the node's clock */
+export async function refreshList(now) {
+  followRoute();
+  const request = ++latestRequest;
+  const { content, cursor } = await load().then(
+    ({ timers, cursor }) => ({
+      content: timers.length > 0 ? table(timers, now) : nothing(cursor),
+      cursor,
+    }),
+    (error) => ({
+      content: notice("The timers cannot be listed", reasonOf(error)),
+      cursor: undefined,
+    }),
+  );
+  if (request !== latestRequest) return;
+  const focused = document.activeElement;
+  update(listing, content);
+  nextCursor = cursor;
+  previous.disabled = trail.length === 0;
+  next.disabled = !cursor;
+  byId("pager", HTMLElement).hidden = previous.disabled && next.disabled;
+  // A keyboard user whose row has just gone should not be thrown back to the top of the page.
+  if (focused && (!focused.isConnected || focused.matches(":disabled")))
+    section.focus({ preventScroll: true });
+}
+
+function followRoute() {
+  const { state, find } = route();
+  if (state !== filter.state || find !== filter.find) {
+    if (filter.state) section.scrollIntoView({ block: "nearest" });
+    filter = { state, find };
+    trail = [];
+    query.value = find;
+  }
+  const tabs = STATES.map((each) =>
+    html("a", { href: link({ state: each }), "aria-current": each === state && "true" }, each),
+  );
+  update(byId("states", HTMLElement), ...tabs);
+}
+
+/**
+ * What was typed may be a tag or an id. A timer with that id comes first, whatever its state.
+ * @returns {Promise<Page>}
+ */
+async function load() {
+  const { state, find } = filter;
+  const [page, named] = await Promise.all([
+    listTimers({ state, tag: find, limit: PAGE_SIZE, cursor: trail.at(-1) }).catch((error) =>
+      find && hasStatus(error, 400) ? /** @type {Page} */ ({ timers: [] }) : Promise.reject(error),
+    ),
+    find && trail.length === 0 ? findTimer(find) : undefined,
+  ]);
+  return named
+    ? { ...page, timers: [named, ...page.timers.filter(({ id }) => id !== named.id)] }
+    : page;
+}
+
+/**
+ * @param {Timer[]} timers
+ * @param {number} now
+ */
+function table(timers, now) {
+  const heads = COLUMNS.map((name) =>
+    html("th", { class: name, scope: "col" }, name[0].toUpperCase() + name.slice(1)),
+  );
+  const rows = timers.map((timer) => row(timer, now));
+  return html("table", {}, html("thead", {}, html("tr", {}, ...heads)), html("tbody", {}, ...rows));
+}
+
+/**
+ * @param {Timer} timer
+ * @param {number} now
+ */
+function row(timer, now) {
+  const due = Date.parse(timer.due);
+  const trouble = timer.waiting || timer.lastError || "";
+  return html(
+    "tr",
+    { "data-key": timer.id },
+    html(
+      "td",
+      {},
+      html("a", { class: "mono", href: link({ timer: timer.id }), title: timer.id }, timer.id),
+    ),
+    html("td", {}, stateOf(timer)),
+    html("td", { title: moment(due) }, relative(due - now)),
+    html("td", { class: "call", title: timer.callback.uri }, callOf(timer)),
+    html("td", { class: "tags" }, ...tagsOf(timer)),
+    html(
+      "td",
+      { class: "attempts", title: trouble },
+      `${timer.attempts} `,
+      html("span", { class: "error" }, trouble),
+    ),
+  );
+}
+
+/** @param {string} [cursor] */
+function nothing(cursor) {
+  const { state, find } = filter;
+  const kind = state === "all" ? "timers" : `${state} timers`;
+  if (cursor || trail.length > 0)
+    return notice(`No ${kind} on this page`, "Try the page before or after it.");
+  if (find)
+    return notice(
+      `No ${kind} tagged “${find}”`,
+      "Nor has any timer that id. Tags and ids must match exactly.",
+    );
+  if (state === "dead")
+    return notice("No dead timers", "One that runs out of attempts waits here to be replayed.");
+  if (state === "firing")
+    return notice("No calls in flight", "A timer is firing only while its call is under way.");
+  if (state !== "pending" && state !== "all")
+    return notice(`No ${kind}`, "Finished timers stay visible for a limited time.");
+  const command = `curl ${urlOf("timer")} -d '{"timeout": 60000, "callback":
+  {"transport": "http", "method": "post", "uri": "http://localhost:9000/remind"}}'`;
+  return notice(
+    `No ${kind}`,
+    "Set one with “New timer”, or from a terminal:",
+    html("pre", {}, command),
+  );
+}
+
+/**
+ * @param {string} title
+ * @param {string} text
+ * @param {Element} [extra]
+ */
+function notice(title, text, extra) {
+  return html(
+    "div",
+    { class: "empty" },
+    html("h3", {}, title),
+    html("p", { class: "soft" }, text),
+    extra,
+  );
+}
