@@ -12,14 +12,22 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Who this node is, and which cluster it joins.
  *
  * @param name the {@code identity} setting; empty if the address serves as the identity
+ * @param channel where the channel listens
+ * @param advertise where the others find the channel, if that is somewhere else
  */
 public record MembershipSettings(
-    String name, Address channel, String clusterName, List<Address> seeds, int points) {
+    String name,
+    Address channel,
+    @Nullable Address advertise,
+    String clusterName,
+    List<Address> seeds,
+    int points) {
   private static final int MAX_IDENTITY_LENGTH = 260;
 
   public static final Key<String> IDENTITY =
@@ -33,9 +41,12 @@ public record MembershipSettings(
   public static final Key<String> CLUSTER_NAME =
       Key.text("cluster:name", "belfry", "Keeps clusters that share a NATS apart.");
   public static final Key<String> HOST =
-      Key.text("channel:host", "127.0.0.1", "The address at which other nodes reach this one.");
+      Key.text("channel:host", "127.0.0.1", "The address that the channel listens on.");
   public static final Key<Integer> PORT =
       Key.integer("channel:port", 3455, 0, 65_535, "The port for calls between nodes.");
+  public static final Key<String> ADVERTISE =
+      Key.text("channel:advertise", "", "The host:port that other nodes dial, as behind NAT.")
+          .shownAs("channel:host and channel:port");
   public static final Key<Integer> POINTS =
       Key.integer(
           "ring:points",
@@ -44,7 +55,7 @@ public record MembershipSettings(
           Labels.MAX_POINTS,
           "This node's points on the hash ring.");
   public static final List<Key<?>> KEYS =
-      List.of(IDENTITY, SEEDS, CLUSTER_NAME, HOST, PORT, POINTS);
+      List.of(IDENTITY, SEEDS, CLUSTER_NAME, HOST, PORT, ADVERTISE, POINTS);
 
   /** Reads and checks the settings, and the file of seeds if they name one. */
   public static MembershipSettings from(Settings settings) {
@@ -63,8 +74,13 @@ public record MembershipSettings(
       throw settings.invalid(
           HOST, "must be a host name or IP address, not \"" + channel.host() + "\"");
     }
+    Address advertise = Address.parse(settings.get(ADVERTISE));
+    if (advertise == null && !settings.get(ADVERTISE).isEmpty()) {
+      throw settings.invalid(
+          ADVERTISE, "must be host:port, not \"" + settings.get(ADVERTISE) + "\"");
+    }
     return new MembershipSettings(
-        name, channel, clusterName, seeds(settings), settings.get(POINTS));
+        name, channel, advertise, clusterName, seeds(settings), settings.get(POINTS));
   }
 
   public String identity() {
@@ -72,7 +88,12 @@ public record MembershipSettings(
   }
 
   public String address() {
-    return channel.toString();
+    return dialled().toString();
+  }
+
+  /** Returns where the other nodes reach this one. */
+  public Address dialled() {
+    return advertise == null ? channel : advertise;
   }
 
   public String host() {
@@ -85,7 +106,13 @@ public record MembershipSettings(
 
   /** Returns these settings with the port that the channel really took, for when it was 0. */
   public MembershipSettings withPort(int port) {
-    return new MembershipSettings(name, new Address(host(), port), clusterName, seeds, points);
+    return new MembershipSettings(
+        name, new Address(host(), port), advertise, clusterName, seeds, points);
+  }
+
+  /** Returns whether one of the seeds is this node. Blocks on DNS. */
+  boolean isSeed() {
+    return seeds.stream().anyMatch(dialled()::resolvesLike);
   }
 
   /** Returns the labels that a node starts with: these, and its points. */

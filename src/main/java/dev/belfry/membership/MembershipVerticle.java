@@ -10,11 +10,11 @@ import dev.belfry.nats.NatsSettings;
 import io.vertx.core.Context;
 import io.vertx.core.Deployable;
 import io.vertx.core.Future;
+import io.vertx.core.Handler;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
-import io.vertx.core.net.NetSocket;
 import java.security.SecureRandom;
 import java.util.HashSet;
 import java.util.List;
@@ -66,11 +66,12 @@ public final class MembershipVerticle extends PublishedMembership implements Dep
    */
   public static Future<Membership> start(
       Vertx vertx, MembershipSettings settings, NatsSettings nats, Map<String, String> labels) {
-    if (settings.host().matches("[0.:]+")) {
+    if (settings.dialled().host().matches("[0.:]+")) {
       return Future.failedFuture(
           new StartException(
-              "channel:host must be an address that the other nodes can reach, not "
-                  + settings.host()));
+              "Other nodes cannot dial "
+                  + settings.address()
+                  + ". Set channel:host or channel:advertise to an address that they can reach."));
     }
     var self =
         new Peer(
@@ -153,7 +154,7 @@ public final class MembershipVerticle extends PublishedMembership implements Dep
   /** Asks again while it waits, since a new machine's own name may be slow to reach DNS. */
   private void foundIfSeed(boolean first) {
     vertx
-        .executeBlocking(() -> settings.seeds().stream().anyMatch(settings.channel()::resolvesLike))
+        .executeBlocking(settings::isSeed)
         .onSuccess(
             isSeed -> {
               if (isSeed) {
@@ -208,10 +209,16 @@ public final class MembershipVerticle extends PublishedMembership implements Dep
 
   private void knock(Peer suspect) {
     Address address = requireNonNull(Address.parse(suspect.address()));
+    Handler<Void> shut = ignored -> swim.doorIsShut(suspect);
     knocker
         .connect(address.port(), address.host())
-        .onSuccess(NetSocket::close)
-        .onFailure(failure -> context.runOnContext(ignored -> swim.doorIsShut(suspect)));
+        .onFailure(failure -> context.runOnContext(shut))
+        .onSuccess(
+            socket -> {
+              // A proxy in front of a dead process accepts the connection, then hangs up.
+              socket.exceptionHandler(reset -> {}).closeHandler(shut);
+              vertx.setTimer(KNOCK_TIMEOUT_MILLIS, id -> socket.closeHandler(null).close());
+            });
   }
 
   private void refuse(Peer holder) {

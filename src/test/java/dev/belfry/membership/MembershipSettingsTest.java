@@ -23,6 +23,7 @@ class MembershipSettingsTest {
   void theIdentityIsTheChannelAddressUnlessSet() {
     assertThat(with("channel:port", "3456").identity()).isEqualTo("127.0.0.1:3456");
     assertThat(with("channel:host", "::1").withPort(7).identity()).isEqualTo("[::1]:7");
+    assertThat(with("channel:advertise", "nat:9").withPort(7).identity()).isEqualTo("nat:9");
     assertThat(with("identity", "pod-0").withPort(7).identity()).isEqualTo("pod-0");
   }
 
@@ -52,6 +53,7 @@ class MembershipSettingsTest {
     "cluster:name, a.b, letters",
     "identity, a\tb, printable",
     "channel:host, 10.0.0.1:3455, host name",
+    "channel:advertise, 10.0.0.1, host:port",
     "ring:points, 0, from 1",
   })
   void aBadValueNamesItsKeyAndWhatIsExpected(String key, String value, String expected) {

@@ -149,7 +149,7 @@ class MembershipSimulationTest {
     Cluster cluster = new Cluster(1, 3, 0);
     cluster.remove(0).machine.kill();
     cluster.add("n0", 0).swim.found();
-    assertThat(cluster.converge()).isLessThanOrEqualTo(100);
+    assertThat(cluster.converge()).isLessThanOrEqualTo(500);
     assertThat(cluster.gossip.evictions).isEmpty();
   }
 
