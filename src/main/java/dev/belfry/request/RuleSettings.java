@@ -18,10 +18,14 @@ public record RuleSettings(int maxTimerBytes, int maxDepth, int maxIdBytes, Retr
   /** A timer must fit one NATS message, of 1 MiB, with its history and its batch's header. */
   private static final int CEILING_BYTES = 768 * 1024;
 
+  /** A listing adds its own levels, and JSON libraries commonly stop at 1,000. */
+  public static final int CEILING_DEPTH = 900;
+
   private static final Key<Integer> TIMER =
       Key.integer("limits:timer", 256 * 1024, 256, CEILING_BYTES, "Most bytes in one timer.");
   private static final Key<Integer> DEPTH =
-      Key.integer("limits:depth", 64, 3, 900, "Most levels of nesting in a timer's JSON.");
+      Key.integer(
+          "limits:depth", 64, 3, CEILING_DEPTH, "Most levels of nesting in a timer's JSON.");
   private static final Key<Integer> ID =
       Key.integer("limits:id", 256, 36, 1024, "Most bytes in a timer's id.");
   private static final Key<Integer> ATTEMPTS =

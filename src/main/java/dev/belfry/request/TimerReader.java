@@ -97,7 +97,7 @@ public final class TimerReader {
         throw new IllegalArgumentException(field + " must be one JSON object");
       }
     } catch (IOException e) {
-      throw refusal(e);
+      throw new IllegalArgumentException(field + ": " + refusal(e).getMessage(), e);
     }
     return Payload.json(text);
   }
@@ -109,7 +109,7 @@ public final class TimerReader {
               .formatted(settings.maxDepth()));
     }
     if (failure instanceof JsonEOFException) {
-      return new IllegalArgumentException("invalid JSON: it ends before the timer does");
+      return new IllegalArgumentException("invalid JSON: it ends before its closing brace");
     }
     if (failure instanceof StreamReadException syntax) {
       // Jackson's own message quotes the input, which may be a secret.
