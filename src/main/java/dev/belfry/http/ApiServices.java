@@ -11,10 +11,12 @@ import io.vertx.core.json.JsonObject;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the routes are served from. All of it is called on event loops, and must not block.
  *
+ * @param ring gives null until this node has joined
  * @param callbackCheck fails with {@link IllegalArgumentException} if the callback's transport is
  *     unknown or refuses it; may complete on any thread
  * @param transports gives the answer to {@code GET /transports}
@@ -22,7 +24,7 @@ import java.util.function.Supplier;
 public record ApiServices(
     Timers timers,
     TimerRules rules,
-    Ring ring,
+    Supplier<@Nullable Ring> ring,
     Function<Callback, Future<Void>> callbackCheck,
     Supplier<JsonObject> transports,
     Monitoring monitoring) {

@@ -14,12 +14,10 @@ import java.util.TreeMap;
 final class NodeRoutes {
   private final ApiServices services;
   private final Timers timers;
-  private final Ring ring;
 
   NodeRoutes(ApiServices services) {
     this.services = services;
     timers = services.timers();
-    ring = services.ring();
   }
 
   void ready(Exchange exchange) {
@@ -31,6 +29,7 @@ final class NodeRoutes {
   }
 
   void cluster(Exchange exchange) {
+    Ring ring = ring();
     exchange.sendJson(
         200,
         JsonObject.of(
@@ -48,7 +47,7 @@ final class NodeRoutes {
     if (key == null) {
       throw new IllegalArgumentException("key is required: GET /cluster/lookup?key=<key>");
     }
-    List<Member> members = ring.lookupN(key, query.count("n", 1, Integer.MAX_VALUE));
+    List<Member> members = ring().lookupN(key, query.count("n", 1, Integer.MAX_VALUE));
     exchange.sendJson(
         200, JsonObject.of("members", members.stream().map(Member::identity).toList()).toBuffer());
   }
@@ -72,6 +71,14 @@ final class NodeRoutes {
         exchange.offload(
             () -> Resources.toByteArray(Resources.getResource(NodeRoutes.class, "openapi.yaml"))),
         yaml -> exchange.send(200, "application/yaml", Buffer.buffer(yaml)));
+  }
+
+  private Ring ring() {
+    Ring ring = services.ring().get();
+    if (ring == null) {
+      throw new Refusal(503, "this node has not joined its cluster yet");
+    }
+    return ring;
   }
 
   private static JsonObject member(Member member) {

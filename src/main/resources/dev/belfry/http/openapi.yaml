@@ -221,6 +221,7 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Cluster'}
+        '503': {$ref: '#/components/responses/Unavailable'}
         4XX: {$ref: '#/components/responses/Refused'}
 
   /cluster/lookup:
@@ -241,6 +242,7 @@ paths:
                 properties:
                   members: {type: array, items: {type: string}}
         '400': {$ref: '#/components/responses/BadRequest'}
+        '503': {$ref: '#/components/responses/Unavailable'}
         4XX: {$ref: '#/components/responses/Refused'}
 
   /cluster/rebalance:
