@@ -29,13 +29,21 @@ final class Tally {
       firstRefusal = "; the first refusal said: " + answer.excerpt();
     }
     refusalMicros.recordValue(nanos / 1000);
-    failures.merge("refused with " + answer.status(), 1L, Long::sum);
+    failures.merge(refusal(answer.status()), 1L, Long::sum);
   }
 
   void unanswered(long requests) {
     if (requests > 0) {
       failures.merge("not answered", requests, Long::sum);
     }
+  }
+
+  long refusedWith(int status) {
+    return failures.getOrDefault(refusal(status), 0L);
+  }
+
+  long sent() {
+    return latencyMicros.getTotalCount() + failed();
   }
 
   void finish(long nanos) {
@@ -70,5 +78,9 @@ final class Tally {
             .map(failure -> failure.getValue() + " " + failure.getKey())
             .collect(Collectors.joining(", "))
         + firstRefusal;
+  }
+
+  private static String refusal(int status) {
+    return "refused with " + status;
   }
 }

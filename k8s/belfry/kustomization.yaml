@@ -1,0 +1,15 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - statefulset.yaml
+  - services.yaml
+  - policies.yaml
+configMapGenerator:
+  - name: belfry
+    files:
+      - belfry.json
+images:
+  - name: belfry
+    # Where you pushed the image.
+    newName: belfry
+    newTag: 1.0.0

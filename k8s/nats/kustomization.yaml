@@ -1,0 +1,10 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - statefulset.yaml
+  - service.yaml
+  - policies.yaml
+configMapGenerator:
+  - name: belfry-nats
+    files:
+      - nats.conf

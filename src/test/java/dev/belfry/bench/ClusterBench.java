@@ -1,0 +1,142 @@
+package dev.belfry.bench;
+
+import static dev.belfry.bench.Target.atMost;
+
+import dev.belfry.bench.Arrivals.Summary;
+import dev.belfry.bench.Creates.Schedule;
+import dev.belfry.testing.BelfryProcess;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+
+/** What a cluster costs at rest, across the loss of a node, and over time. */
+final class ClusterBench {
+  private static final int PROBES_PER_SECOND = 500;
+
+  private ClusterBench() {}
+
+  static void idle(Rig rig) throws Exception {
+    List<BelfryProcess> nodes = new Trio(rig).nodes().processes();
+    Thread.sleep(rig.effort.warmUp().toMillis());
+    long millis = rig.effort.round().toMillis();
+    List<Double> busiest =
+        rig.rounds(
+            () -> {
+              List<Double> before =
+                  nodes.stream().map(each -> Usage.cpuSeconds(each.pid())).toList();
+              Thread.sleep(millis);
+              double most = 0;
+              for (int i = 0; i < nodes.size(); i++) {
+                most = Math.max(most, Usage.cpuSeconds(nodes.get(i).pid()) - before.get(i));
+              }
+              return most * 1000 / millis;
+            });
+    rig.report.figure(
+        "busiest node, of a core", new Samples(busiest), Unit.PERCENT, Target.under(0.03));
+  }
+
+  static void failover(Rig rig) throws Exception {
+    Trio trio = warmTrio(rig);
+    for (int pending : List.of(10_000, 1_000_000)) {
+      trio.nodes().fill(rig.effort.count(pending) - trio.nodes().pending(), "");
+      List<Summary> rounds = loseEachInTurn(rig, trio, BelfryProcess::kill);
+      String name = "worst lateness, " + Unit.COUNT.format(pending) + " pending";
+      rig.report.figure(name, worstSeconds(rounds), Unit.SECONDS, atMost(3), atMost(1.5));
+      rig.report.promises(rounds);
+    }
+  }
+
+  static void handover(Rig rig) throws Exception {
+    Trio trio = warmTrio(rig);
+    trio.nodes().fill(rig.effort.count(10_000), "");
+    List<Summary> rounds = loseEachInTurn(rig, trio, BelfryProcess::stop);
+    rig.report.figure("worst lateness", worstSeconds(rounds), Unit.SECONDS, atMost(0.5));
+    rig.report.promises(rounds);
+    rig.report.none("timers repeated", rounds.stream().mapToInt(Summary::repeated).sum());
+  }
+
+  /** The log is trimmed in steps, so each size is the largest of the ten readings before it. */
+  static void logSize(Rig rig) throws Exception {
+    Trio trio = new Trio(rig);
+    Subject nodes = trio.nodes();
+    int wave = rig.effort.count(10_000);
+    nodes.fill(wave, "");
+    List<Summary> waves = new ArrayList<>();
+    List<Double> sizes = new ArrayList<>();
+    for (int i = 0; i < 100; i++) {
+      waves.add(nodes.store(wave, Schedule.after(1), "http", "").await(Subject.PATIENCE));
+      sizes.add(trio.jetStreamMegabytes());
+    }
+    double early = new Samples(sizes.subList(0, 10)).max();
+    double late = new Samples(sizes.subList(90, 100)).max();
+    rig.report.figure("on three servers, up to 100,000", early, Unit.MEGABYTES);
+    rig.report.figure("from 900,000 to 1 million", late, Unit.MEGABYTES);
+    rig.report.figure("ratio", late / early, Unit.TIMES, atMost(2));
+    rig.report.promises(waves);
+    rig.report.none("requests failed", nodes.failedRequests());
+  }
+
+  /** Creates run flat out, and a thread for each core takes whatever CPU they leave. */
+  static void saturation(Rig rig) throws Exception {
+    Subject nodes = new Trio(rig).nodes();
+    double ringChanges = nodes.metric("belfry_ring_changes_total");
+    double takeovers = nodes.metric("belfry_takeovers_total");
+    Duration length = rig.effort.longRun();
+    List<Future<?>> burners = new ArrayList<>();
+    for (int i = 0; i < Runtime.getRuntime().availableProcessors(); i++) {
+      burners.add(rig.inBackground(() -> burn(length)));
+    }
+    Tally creates = nodes.createFar(Plan.closed(256, length), 1);
+    for (Future<?> burner : burners) {
+      burner.get();
+    }
+    Report report = rig.report;
+    report.figure("creates meanwhile", creates.perSecond(), Unit.PER_SECOND);
+    report.figure("requests failed", creates.failed(), Unit.COUNT);
+    report.none("ring changes", (long) (nodes.metric("belfry_ring_changes_total") - ringChanges));
+    report.none("takeovers", (long) (nodes.metric("belfry_takeovers_total") - takeovers));
+  }
+
+  private static Trio warmTrio(Rig rig) throws Exception {
+    Trio trio = new Trio(rig);
+    trio.nodes().warmUpFiring(1000);
+    return trio;
+  }
+
+  /** Timers fall due steadily from just before the fault, all stored ahead of it. */
+  private static List<Summary> loseEachInTurn(Rig rig, Trio trio, Consumer<BelfryProcess> fault)
+      throws Exception {
+    Subject nodes = trio.nodes();
+    int probes = (int) (PROBES_PER_SECOND * (rig.effort.round().toMillis() + 500) / 1000);
+    List<Summary> rounds = new ArrayList<>();
+    for (int round = 0; round < rig.effort.repeats(); round++) {
+      BelfryProcess victim = nodes.processes().get(round % nodes.processes().size());
+      trio.awaitBalance();
+      long firstDueMillis = System.currentTimeMillis() + 2000;
+      Schedule steady = (timer, planned) -> firstDueMillis + timer * 1000L / PROBES_PER_SECOND;
+      Arrivals arrivals = nodes.store(probes, steady, "http", "");
+      Thread.sleep(Math.max(0, firstDueMillis + 500 - System.currentTimeMillis()));
+      fault.accept(victim);
+      rounds.add(arrivals.await(Subject.PATIENCE));
+      victim.start().awaitReady();
+    }
+    trio.awaitBalance();
+    return rounds;
+  }
+
+  private static Samples worstSeconds(List<Summary> rounds) {
+    return Samples.of(rounds, round -> round.latenessMillis(100) / 1e3);
+  }
+
+  private static long burn(Duration length) {
+    long endNanos = System.nanoTime() + length.toNanos();
+    long sum = 0;
+    while (System.nanoTime() < endNanos && !Thread.currentThread().isInterrupted()) {
+      sum += ThreadLocalRandom.current().nextLong();
+    }
+    return sum;
+  }
+}
