@@ -1,0 +1,191 @@
+package dev.belfry.http;
+
+import static dev.belfry.http.ScriptedApi.TIMER;
+import static dev.belfry.http.ScriptedApi.timerOf;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.belfry.config.StartException;
+import dev.belfry.timer.Reply;
+import io.vertx.core.Future;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ConnectionsTest {
+  private static final Map<String, Integer> IMPATIENT = Map.of("limits:idle", 400);
+
+  @AutoClose private static final ScriptedApi NODE = new ScriptedApi(Map.of());
+
+  @Test
+  void closesAConnectionThatSaysNothingOrNothingMore() throws IOException {
+    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
+        Wire silent = new Wire(node.port());
+        Wire kept = new Wire(node.port())) {
+      assertThat(kept.head("GET /ping", 0).read().status()).isEqualTo(200);
+
+      assertThat(silent.closedByServer()).isTrue();
+      assertThat(kept.closedByServer()).isTrue();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"x-slow: ", "content-length: 9000\r\n\r\n", "content-length: 999999\r\n\r\n"})
+  void closesAConnectionThatTrickles(String start) throws IOException {
+    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
+        Wire wire = new Wire(node.port())) {
+      wire.write("POST /timer HTTP/1.1\r\nhost: localhost\r\n" + start);
+
+      await()
+          .pollInterval(Duration.ofMillis(50))
+          .untilAsserted(
+              () -> assertThatThrownBy(() -> wire.write("a")).isInstanceOf(IOException.class));
+    }
+  }
+
+  @Test
+  void tellsAClientThatItsBodyCameTooSlowly() throws IOException {
+    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
+        Wire wire = new Wire(node.port())) {
+      assertThat(wire.head("POST /timer", 100).write("{").read().status()).isEqualTo(408);
+    }
+  }
+
+  @Test
+  void keepsAConnectionThatWaitsForTheNode() throws IOException {
+    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
+        Wire wire = new Wire(node.port())) {
+      node.reply = new CompletableFuture<>();
+      wire.head("DELETE /timer/a", -1);
+      for (int idlePeriods = 0; idlePeriods < 2; idlePeriods++) {
+        try (Wire clock = new Wire(node.port())) {
+          assertThat(clock.closedByServer()).isTrue();
+        }
+      }
+      node.reply.complete(new Reply.Cancelled(0));
+
+      assertThat(wire.read().status()).isEqualTo(202);
+    }
+  }
+
+  @Test
+  void answersTheRequestsUnderWayWhenItStops() throws IOException {
+    try (ScriptedApi node = new ScriptedApi(Map.of());
+        Wire idle = new Wire(node.port());
+        Wire busy = new Wire(node.port())) {
+      node.reply = new CompletableFuture<>();
+      busy.head("POST /timer", TIMER.length()).write(TIMER);
+      await().until(() -> !node.offered.isEmpty());
+
+      Future<Void> closed = node.api.close();
+      assertThat(idle.closedByServer()).isTrue();
+      node.reply.complete(new Reply.Done());
+
+      assertThat(busy.read().status()).isEqualTo(201);
+      closed.await();
+    }
+  }
+
+  @Test
+  void invitesOnlyABodyThatItWillRead() throws IOException {
+    try (Wire wire = new Wire(NODE.port())) {
+      assertThat(wire.head("POST /timer", TIMER.length(), "expect: 100-continue").read().status())
+          .isEqualTo(100);
+      assertThat(wire.write(TIMER).read().status()).isEqualTo(201);
+
+      Answer refusal = wire.head("POST /timer", 1 << 20, "expect: 100-continue").read();
+      assertThat(refusal.status()).isEqualTo(413);
+      assertThat(refusal.header("connection")).isEqualTo("close");
+    }
+  }
+
+  @Test
+  void takesATimerOfExactlyTheLimitAndNoMore() {
+    assertThat(NODE.call("POST /timer", timerOf(256 * 1024)).status()).isEqualTo(201);
+    assertThat(NODE.call("POST /timer", timerOf(256 * 1024 + 1)).message())
+        .contains("limits:timer");
+    assertThat(NODE.call("POST /timers", timerOf((16 << 20) + 1)).status()).isEqualTo(413);
+  }
+
+  @Test
+  void refusesAnOversizedChunkedBodyAndKeepsTheConnection() throws IOException {
+    try (Wire wire = new Wire(NODE.port())) {
+      wire.head("POST /timer", -1, "transfer-encoding: chunked");
+      wire.write("80000\r\n" + timerOf(0x80000) + "\r\n0\r\n\r\n");
+
+      assertThat(wire.read().status()).isEqualTo(413);
+      assertThat(wire.head("GET /ping", 0).read().status()).isEqualTo(200);
+    }
+  }
+
+  @Test
+  void answersPipelinedRequestsInOrder() throws IOException {
+    try (Wire wire = new Wire(NODE.port())) {
+      String create = "POST /timer HTTP/1.1\r\ncontent-length: " + TIMER.length() + "\r\n\r\n";
+      wire.write(create + TIMER + "GET /nowhere HTTP/1.1\r\n\r\n" + create + TIMER);
+
+      assertThat(wire.read().status()).isEqualTo(201);
+      assertThat(wire.read().status()).isEqualTo(404);
+      assertThat(wire.read().status()).isEqualTo(201);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "hello\r\n\r\n",
+        "POST /timer HTTP/1.1\r\ncontent-length: many\r\n\r\n",
+        "POST /timer HTTP/1.1\r\nx-timer-id: a\0b\r\n\r\n"
+      })
+  void explainsMalformedHttpAndHangsUp(String request) throws IOException {
+    try (Wire wire = new Wire(NODE.port())) {
+      Answer answer = wire.write(request).read();
+
+      assertThat(answer.status()).isEqualTo(400);
+      assertThat(answer.message()).contains("malformed HTTP");
+      assertThat(wire.closedByServer()).isTrue();
+    }
+  }
+
+  @Test
+  void storesNothingFromABodyWhoseChunksBreakOff() throws IOException {
+    int offered = NODE.offered.size();
+    try (Wire wire = new Wire(NODE.port())) {
+      wire.head("POST /timer", -1, "transfer-encoding: chunked");
+      wire.write("100\r\n" + timerOf(0x100) + "\r\nzz\r\n");
+
+      assertThat(wire.closedByServer()).isTrue();
+    }
+    assertThat(NODE.call("GET /ping", "").status()).isEqualTo(200);
+    assertThat(NODE.offered).hasSize(offered);
+  }
+
+  @Test
+  void saysWhichPartOfAHeadIsTooLong() {
+    assertThat(NODE.call("GET /" + "a".repeat(17_000), "").status()).isEqualTo(414);
+    assertThat(NODE.call("GET /ping", "", "a: " + "a".repeat(17_000)).status()).isEqualTo(431);
+  }
+
+  @Test
+  void saysThatItReadsNoCompressedBody() {
+    assertThat(NODE.call("POST /timer", TIMER, "content-encoding: gzip").status()).isEqualTo(415);
+  }
+
+  @Test
+  void explainsAPortInUseInOneLine() throws IOException {
+    try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      assertThatThrownBy(() -> new ScriptedApi(Map.of("port", taken.getLocalPort())))
+          .isInstanceOf(StartException.class)
+          .hasMessageContaining(taken.getLocalPort() + " on 127.0.0.1 is already in use");
+    }
+  }
+}
