@@ -46,6 +46,11 @@ final class HttpExchange extends SocketPool.Exchange {
               .setStrictLineParsing(false));
     }
 
+    /** A body sent where none is allowed, as with a 204, would garble the next response. */
+    boolean hasLeftovers() {
+      return actualReadableBytes() > 0;
+    }
+
     @Override
     protected boolean isContentAlwaysEmpty(HttpMessage message) {
       return answersHead || super.isContentAlwaysEmpty(message);
@@ -63,7 +68,12 @@ final class HttpExchange extends SocketPool.Exchange {
   @SuppressWarnings("FutureReturnValueIgnored") // A void promise reports to exceptionCaught.
   void send(Connection connection) {
     Channel channel = connection.channel();
-    ((Decoder) connection.decoder()).answersHead = delivery.callback().method().equals("head");
+    Decoder decoder = (Decoder) connection.decoder();
+    if (decoder.hasLeftovers()) {
+      connection.lose("held more than its last response");
+      return;
+    }
+    decoder.answersHead = delivery.callback().method().equals("head");
     ByteBuf request = requests.encode(endpoint, delivery, channel.alloc());
     channel.writeAndFlush(request, channel.voidPromise());
   }

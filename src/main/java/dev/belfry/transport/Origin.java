@@ -21,6 +21,15 @@ record Origin(Kind kind, @Nullable Path file) {
     return kind == Kind.EMBEDDED || kind == Kind.JAR;
   }
 
+  /**
+   * Returns whether this may take a name that another has. Skyring has only {@code http} built in,
+   * so its users' command lines may load a {@code tcp} or a {@code nats} of their own.
+   */
+  boolean mayReplace(Origin holder, String name) {
+    return equals(holder)
+        || (kind == Kind.JAVASCRIPT && holder.kind == Kind.BUILTIN && !name.equals("http"));
+  }
+
   @Override
   public String toString() {
     if (file != null) {

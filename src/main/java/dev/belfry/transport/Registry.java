@@ -12,13 +12,16 @@ import io.vertx.core.spi.VerticleFactory;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -43,7 +46,7 @@ final class Registry implements VerticleFactory {
   private final TransportSettings settings;
   private final Map<String, TransportVerticle> current = new ConcurrentHashMap<>();
   private final Map<String, TransportVerticle> starting = new HashMap<>();
-  private final Map<TransportVerticle, Future<Void>> retiring = new HashMap<>();
+  private final Set<TransportVerticle> retiring = new HashSet<>();
   private long deployments;
   private boolean closed;
 
@@ -96,7 +99,7 @@ final class Registry implements VerticleFactory {
               "\"" + givenName + "\" cannot name a transport: use up to 64 of a-z, 0-9 and ._-"));
     }
     TransportVerticle rival = starting.getOrDefault(name, current.get(name));
-    if (rival != null && (starting.containsKey(name) || !rival.origin().equals(origin))) {
+    if (rival != null && (starting.containsKey(name) || !origin.mayReplace(rival.origin(), name))) {
       return Future.failedFuture(new NameTakenException(name, rival.origin(), origin));
     }
     var verticle = new TransportVerticle(name, origin, transport, settings.timeout(name), context);
@@ -112,15 +115,13 @@ final class Registry implements VerticleFactory {
 
   /** Stops a version once its calls in flight have ended. Never fails. */
   Future<Void> undeploy(TransportVerticle verticle) {
-    return current.remove(verticle.name(), verticle)
-        ? retire(verticle)
-        : retiring.getOrDefault(verticle, Future.succeededFuture());
+    return current.remove(verticle.name(), verticle) ? retire(verticle) : verticle.stopped();
   }
 
   Future<Void> undeployAll() {
     closed = true;
     List<TransportVerticle> verticles = new ArrayList<>(current.values());
-    verticles.addAll(retiring.keySet());
+    verticles.addAll(retiring);
     List<Future<Void>> stops = verticles.stream().map(this::undeploy).toList();
     verticles.forEach(TransportVerticle::abort);
     return Future.join(stops).mapEmpty();
@@ -132,29 +133,37 @@ final class Registry implements VerticleFactory {
     }
     TransportVerticle older = current.put(verticle.name(), verticle);
     if (older != null) {
+      if (older.origin().kind() == Origin.Kind.BUILTIN) {
+        LOG.warn(
+            "{} replaces the built-in {} transport, so its limits on whom to call no longer apply",
+            verticle.origin(),
+            verticle.name());
+      }
       retire(older);
     }
     return Future.succeededFuture(verticle);
   }
 
   private Future<Void> retire(TransportVerticle verticle) {
-    Promise<Void> stopped = Promise.promise();
-    retiring.put(verticle, stopped.future());
-    verticle
-        .retire()
-        .onComplete(drained -> context.runOnContext(ignored -> stop(verticle, stopped)));
-    return stopped.future();
+    retiring.add(verticle);
+    verticle.retire(() -> onContext(() -> stop(verticle)));
+    return verticle.stopped();
   }
 
-  private void stop(TransportVerticle verticle, Promise<Void> stopped) {
+  private Future<Void> stop(TransportVerticle verticle) {
     verticle.abort();
-    within(STOP_SECONDS, "stop", vertx().undeploy(verticle.deploymentID()))
+    return within(STOP_SECONDS, "stop", vertx().undeploy(verticle.deploymentID()))
         .onFailure(e -> LOG.warn("Stopping transport {}: {}", verticle.name(), Reasons.of(e)))
-        .onComplete(
-            done -> {
-              retiring.remove(verticle);
-              stopped.complete();
-            });
+        .andThen(done -> retiring.remove(verticle))
+        .otherwiseEmpty();
+  }
+
+  /** Runs a step on the registry's context, from any thread. */
+  Future<Void> onContext(Supplier<Future<Void>> step) {
+    Promise<Void> done = Promise.promise();
+    context.runOnContext(
+        ignored -> Future.succeededFuture().compose(now -> step.get()).onComplete(done));
+    return done.future();
   }
 
   /** Bounds a step that runs a transport's code, and brings its result back to this context. */

@@ -15,6 +15,7 @@ import io.vertx.core.json.JsonObject;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +39,7 @@ final class TransportVerticle extends VerticleBase {
   private final Deadlines<Promise<Void>> verdicts;
   private final AtomicInteger queuedChecks = new AtomicInteger();
   private final Promise<Void> drained = Promise.promise();
+  private final Promise<Void> stopped = Promise.promise();
 
   /** The calls in flight, and one more until {@link #retire}. At zero, no more are taken. */
   private final AtomicInteger holds = new AtomicInteger(1);
@@ -127,10 +129,15 @@ final class TransportVerticle extends VerticleBase {
     return verdict.future();
   }
 
-  /** Completes when no call is left in flight. Called once, after the registry forgets this. */
-  Future<Void> retire() {
+  /** Takes no more calls, and runs the last step once none is left in flight. */
+  void retire(Supplier<Future<Void>> lastStep) {
+    drained.future().compose(none -> lastStep.get()).onComplete(stopped);
     release();
-    return drained.future();
+  }
+
+  /** Completes when this version has retired and stopped. */
+  Future<Void> stopped() {
+    return stopped.future();
   }
 
   /** Ends the calls in flight now, and interrupts the transport if it is blocked in one. */

@@ -2,23 +2,23 @@ package dev.belfry.transport;
 
 import dev.belfry.config.StartException;
 import dev.belfry.delivery.Courier;
+import dev.belfry.nats.Nats;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Transport;
 import dev.belfry.transport.TransportStatus.State;
 import io.vertx.core.Future;
-import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.internal.VertxInternal;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -27,12 +27,14 @@ public final class Transports implements Courier {
   private final ContextInternal context;
   private final TransportSettings settings;
   private final Registry registry;
+  private final Plugins plugins;
   private @Nullable Future<Void> closing;
 
   private Transports(Vertx vertx, TransportSettings settings) {
     this.context = ((VertxInternal) vertx).createEventLoopContext();
     this.settings = settings;
     this.registry = new Registry(context, settings);
+    this.plugins = new Plugins(context, registry, settings.dir());
   }
 
   /** Deploys the built-in transports, the application's own, and those that the settings name. */
@@ -41,6 +43,7 @@ public final class Transports implements Courier {
     Transports transports = new Transports(vertx, settings);
     vertx.registerVerticleFactory(transports.registry);
     return transports
+        .registry
         .onContext(() -> transports.deployAll(embedded))
         .map(transports)
         .recover(failure -> transports.close().transform(closed -> Future.failedFuture(failure)));
@@ -48,7 +51,19 @@ public final class Transports implements Courier {
 
   /** Deploys a transport of the application's, in place of its earlier one of that name. */
   public Future<Void> register(String name, Transport transport) {
-    return onContext(() -> registry.deploy(name, Origin.EMBEDDED, transport).mapEmpty());
+    return registry.onContext(() -> registry.deploy(name, Origin.EMBEDDED, transport).mapEmpty());
+  }
+
+  /**
+   * Adds the {@code nats} transport, unless a plug-in has that name. The connection stays the
+   * caller's to close.
+   */
+  public Future<Void> useNats(Nats nats) {
+    return registry.onContext(
+        () ->
+            registry.find("nats") != null
+                ? Future.succeededFuture()
+                : deployAtStart("nats", Origin.BUILT_IN, new NatsTransport(nats)).mapEmpty());
   }
 
   /**
@@ -74,12 +89,20 @@ public final class Transports implements Courier {
 
   /** Returns the body of {@code GET /transports}. */
   public JsonObject describe() {
+    Map<Path, TransportStatus> failures = new HashMap<>(plugins.failures());
     List<TransportStatus> statuses = new ArrayList<>();
     for (TransportVerticle verticle : registry.all()) {
       String trouble = verticle.trouble();
       State state = trouble == null ? State.RUNNING : State.UNAVAILABLE;
-      statuses.add(new TransportStatus(verticle.name(), verticle.origin(), state, trouble));
+      TransportStatus newer = failures.get(verticle.origin().file());
+      String error =
+          trouble == null && newer != null
+              ? "an older version is running, as the file cannot be loaded: " + newer.error()
+              : trouble;
+      statuses.add(new TransportStatus(verticle.name(), verticle.origin(), state, error));
     }
+    statuses.forEach(deployed -> failures.remove(deployed.origin().file()));
+    statuses.addAll(failures.values());
     statuses.sort(Comparator.comparing(TransportStatus::name));
     return JsonObject.of(
         "transports", new JsonArray(statuses.stream().map(TransportStatus::toJson).toList()));
@@ -120,7 +143,8 @@ public final class Transports implements Courier {
   public synchronized Future<Void> close() {
     if (closing == null) {
       closing =
-          onContext(registry::undeployAll)
+          registry
+              .onContext(this::stopAll)
               .andThen(closed -> context.owner().unregisterVerticleFactory(registry));
     }
     return closing;
@@ -131,7 +155,12 @@ public final class Transports implements Courier {
     deployments.add(deployAtStart("http", Origin.BUILT_IN, new HttpTransport(settings.http())));
     deployments.add(deployAtStart("tcp", Origin.BUILT_IN, new TcpTransport(settings.tcpPolicy())));
     embedded.forEach((name, own) -> deployments.add(deployAtStart(name, Origin.EMBEDDED, own)));
-    return Future.join(deployments).mapEmpty();
+    return Future.join(deployments).compose(deployed -> plugins.start(settings.extra()));
+  }
+
+  private Future<Void> stopAll() {
+    Future<?> loads = plugins.stopWatching();
+    return Future.join(registry.undeployAll(), loads).compose(stopped -> plugins.close());
   }
 
   private Future<?> deployAtStart(String name, Origin origin, Transport transport) {
@@ -142,12 +171,5 @@ public final class Transports implements Courier {
                 Future.failedFuture(
                     new StartException(
                         "transport " + name + " cannot start: " + Reasons.of(failure), failure)));
-  }
-
-  private Future<Void> onContext(Supplier<Future<Void>> step) {
-    Promise<Void> done = Promise.promise();
-    context.runOnContext(
-        ignored -> Future.succeededFuture().compose(now -> step.get()).onComplete(done));
-    return done.future();
   }
 }

@@ -299,6 +299,21 @@ class HttpTransportTest {
   }
 
   @Test
+  void aBodyWhereNoneIsAllowedDoesNotFailTheNextCall() throws Exception {
+    try (var server =
+        new ScriptedServer(
+            peer -> {
+              while (true) {
+                peer.request();
+                peer.say("HTTP/1.1 204 No Content\r\ncontent-length: 2\r\n\r\n{ ");
+              }
+            })) {
+      assertThat(RIG.deliver("http", "post", server.uri("http")).kind()).isEqualTo(DELIVERED);
+      assertThat(RIG.deliver("http", "post", server.uri("http")).kind()).isEqualTo(DELIVERED);
+    }
+  }
+
+  @Test
   void thePoolIsNoLimitOnConcurrency() {
     List<HttpServerResponse> held = new CopyOnWriteArrayList<>();
     RECEIVER.answer(

@@ -88,7 +88,10 @@ final class Rig implements AutoCloseable {
   }
 
   static ConditionFactory eventually() {
-    return Awaitility.await().pollInterval(Duration.ofMillis(10)).atMost(Duration.ofSeconds(60));
+    return Awaitility.await()
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(10))
+        .atMost(Duration.ofSeconds(60));
   }
 
   static <T> T join(Future<T> future) {
@@ -97,6 +100,11 @@ final class Rig implements AutoCloseable {
     } catch (CompletionException e) {
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
+  }
+
+  /** Unlike {@link ProcessHandle#isAlive}, false for a dead orphan that nobody has reaped. */
+  static boolean isRunning(long pid) {
+    return ProcessHandle.of(pid).flatMap(process -> process.info().command()).isPresent();
   }
 
   static Call call(String timerId, Callback callback, Payload payload) {
