@@ -45,7 +45,16 @@ public interface LogStream {
   record Stored(long sequence, byte[] bytes) {}
 
   /** The result of a call. */
-  sealed interface Answer<T> {}
+  sealed interface Answer<T> {
+    /** Gives the value to one handler, or the reason for the failure to the other. */
+    default void fold(Consumer<T> ok, Consumer<String> failed) {
+      if (this instanceof Ok<T> success) {
+        ok.accept(success.value());
+      } else {
+        failed.accept(((Failed<T>) this).reason());
+      }
+    }
+  }
 
   /** The call succeeded. */
   record Ok<T>(T value) implements Answer<T> {}

@@ -1,0 +1,199 @@
+package dev.belfry.engine;
+
+import dev.belfry.log.Catalog;
+import dev.belfry.log.Replica;
+import dev.belfry.log.Replica.Role;
+import dev.belfry.partition.Surroundings;
+import dev.belfry.ring.Assignment;
+import dev.belfry.timer.Timers;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A cluster member's side of the engine: tells its status, hears the others', and has each
+ * partition reviewed.
+ */
+final class Council {
+  private static final Logger LOG = LoggerFactory.getLogger(Council.class);
+  private static final long REVIEW_MILLIS = 10;
+
+  /** How long an operator's word to seed holds. */
+  private static final long RECOVERY_MILLIS = 10_000;
+
+  private final String self;
+  private final EngineSettings settings;
+  private final Platform platform;
+  private final Peers peers;
+  private final Surroundings around;
+  private final Board board;
+  private final long boot;
+  private final List<Seat> seats = new ArrayList<>();
+  private final List<Steward> stewards = new ArrayList<>();
+  private Assignment assignment = new Assignment(List.of(), List.of());
+  private List<Timers.PartitionView> views = List.of();
+  private List<Role> announcedRoles = List.of();
+  private long serial;
+  private long rebalances;
+  private long recoveries;
+  private boolean leaving;
+  private long heirWaitUntilTicks;
+  private long forcedUntilTicks = Long.MIN_VALUE;
+  private long reviewTicks = Long.MIN_VALUE;
+  private long announceTicks = Long.MIN_VALUE;
+
+  Council(
+      String self,
+      EngineSettings settings,
+      Platform platform,
+      Peers peers,
+      Catalog catalog,
+      Surroundings around) {
+    this.self = self;
+    this.settings = settings;
+    this.platform = platform;
+    this.peers = peers;
+    this.around = around;
+    this.board = new Board(self);
+    this.boot = platform.random().nextLong();
+    for (int id = 0; id < settings.partitions(); id++) {
+      var replica =
+          new Replica(id, self, peers.stream(id), catalog, platform.clocks(), platform.random());
+      var seat = new Seat(id, around, replica::log, peers);
+      seats.add(seat);
+      stewards.add(new Steward(seat, replica, catalog, platform.listener()));
+    }
+  }
+
+  List<Seat> seats() {
+    return seats;
+  }
+
+  /** Returns the partitions as of the last review; none before the first. */
+  List<Timers.PartitionView> views() {
+    return views;
+  }
+
+  boolean cutOff(long ticksMillis) {
+    return board.deaf(ticksMillis);
+  }
+
+  void layout(Set<String> members, Assignment next) {
+    board.members(members);
+    assignment = next;
+  }
+
+  void hear(Status status) {
+    if (status.holdings().size() != seats.size()) {
+      return;
+    }
+    Status before = board.hear(status, platform.clocks().ticksMillis());
+    if (before == null) {
+      announceTicks = Long.MIN_VALUE; // A newcomer should not have to wait to learn who owns what.
+    } else {
+      if (status.rebalances() > before.rebalances()) {
+        stewards.forEach(Steward::allowMove);
+      }
+      if (status.recoveries() > before.recoveries()) {
+        force();
+      }
+    }
+  }
+
+  void rebalance() {
+    rebalances++;
+    announceTicks = Long.MIN_VALUE;
+    stewards.forEach(Steward::allowMove);
+  }
+
+  void recover() {
+    recoveries++;
+    announceTicks = Long.MIN_VALUE;
+    force();
+  }
+
+  void leave() {
+    leaving = true;
+    announceTicks = Long.MIN_VALUE;
+    heirWaitUntilTicks = platform.clocks().ticksMillis() + settings.stopTimeout().toMillis() / 2;
+  }
+
+  /** Returns whether this node owns nothing and is taking nothing. */
+  boolean ownsNothing() {
+    return stewards.stream()
+        .map(s -> s.replica().role())
+        .noneMatch(r -> r == Role.OWNING || r == Role.CLAIMING);
+  }
+
+  /** Does what is due, and returns in how many milliseconds there will be more. */
+  long pump(long nowMillis, long ticksMillis) {
+    long next = reviewTicks;
+    if (ticksMillis >= reviewTicks) {
+      reviewTicks = ticksMillis + REVIEW_MILLIS;
+      next = Long.MAX_VALUE;
+      review(nowMillis, ticksMillis);
+    }
+    for (Steward steward : stewards) {
+      try {
+        next = Math.min(next, steward.replica().pump(ticksMillis));
+      } catch (UncheckedIOException e) {
+        LOG.debug("A checkpoint cannot read storage, and will try again", e);
+      }
+    }
+    return Seat.until(next, ticksMillis);
+  }
+
+  private void review(long nowMillis, long ticksMillis) {
+    List<Status.Holding> holdings = stewards.stream().map(s -> s.holding(nowMillis)).toList();
+    var status =
+        new Status(
+            self,
+            boot,
+            ++serial,
+            leaving,
+            platform.writer().fault() == null,
+            rebalances,
+            recoveries,
+            holdings);
+    List<Status> nodes = board.present();
+    boolean waitForHeir =
+        ticksMillis < heirWaitUntilTicks && nodes.stream().anyMatch(Status::available);
+    nodes.add(status);
+    var round =
+        new Steward.Round(
+            status,
+            board,
+            ticksMillis,
+            settings.autobalance(),
+            board.settled(ticksMillis),
+            ticksMillis < forcedUntilTicks,
+            waitForHeir,
+            around.dispatcher().unreported() > 0);
+    List<Timers.PartitionView> fresh = new ArrayList<>();
+    for (int id = 0; id < stewards.size(); id++) {
+      var succession =
+          new Succession(
+              id,
+              nodes,
+              Objects.requireNonNullElse(assignment.owner(id), ""),
+              Objects.requireNonNullElse(assignment.standby(id), ""));
+      stewards.get(id).review(succession, round);
+      fresh.add(stewards.get(id).view(succession));
+    }
+    views = fresh;
+    List<Role> roles = holdings.stream().map(Status.Holding::role).toList();
+    if (ticksMillis >= announceTicks || !roles.equals(announcedRoles)) {
+      announceTicks = ticksMillis + Board.ANNOUNCE_MILLIS;
+      announcedRoles = roles;
+      peers.announce(status.encode());
+    }
+  }
+
+  private void force() {
+    forcedUntilTicks = platform.clocks().ticksMillis() + RECOVERY_MILLIS;
+  }
+}

@@ -1,0 +1,22 @@
+package dev.belfry.engine;
+
+import dev.belfry.log.LogStream;
+import java.util.function.Consumer;
+
+/**
+ * The rest of a cluster, as the engine uses it. No method blocks or answers on the caller's stack.
+ */
+public interface Peers {
+  /** Returns the cluster's name. */
+  String clusterName();
+
+  /** Returns a partition's stream. */
+  LogStream stream(int partition);
+
+  /** Sends a message to {@link Engine#hear} on every node, this one included. It may be lost. */
+  void announce(byte[] status);
+
+  /** Calls {@link Engine#serve} on a node, and answers on the timer thread within the timeout. */
+  void call(
+      String node, byte[] request, long timeoutMillis, Consumer<LogStream.Answer<byte[]>> then);
+}

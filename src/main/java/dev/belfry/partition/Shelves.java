@@ -1,0 +1,144 @@
+package dev.belfry.partition;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.belfry.delivery.Destination;
+import dev.belfry.storage.ChangeList;
+import dev.belfry.storage.Region;
+import dev.belfry.timer.Place;
+import dev.belfry.timer.State;
+import dev.belfry.timer.Timer;
+import dev.belfry.timer.TimerCodec;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A partition's timers and their indexes, with the batch being drafted laid over them. Reads by id
+ * see the draft; scans see only what is committed.
+ */
+final class Shelves {
+  private static final byte[] NOTHING = {};
+
+  private final Region region;
+  private final Tally tally;
+  private final DueWindow window;
+  private final Map<String, @Nullable Timer> drafted = new HashMap<>();
+  private ChangeList changes = new ChangeList();
+
+  /** Receives index entries, and returns whether to go on. */
+  @FunctionalInterface
+  interface Visitor {
+    boolean visit(Place place, byte[] value);
+  }
+
+  Shelves(Region region, DueWindow window) {
+    this.region = region;
+    this.tally = new Tally(region.get(Keys.tally()));
+    this.window = window;
+  }
+
+  Tally tally() {
+    return tally;
+  }
+
+  /** Returns the draft, for changes to keys other than timers'. */
+  ChangeList changes() {
+    return changes;
+  }
+
+  @Nullable Timer get(String id) {
+    Timer timer = drafted.get(id);
+    if (timer != null || drafted.containsKey(id)) {
+      return timer;
+    }
+    byte[] stored = region.get(Keys.timer(id));
+    return stored == null ? null : TimerCodec.decode(id, stored);
+  }
+
+  /** Stores a timer in place of what {@link #get} gave for its id. */
+  void put(@Nullable Timer old, Timer timer) {
+    if (old != null) {
+      unlist(old);
+    }
+    drafted.put(timer.id(), timer);
+    changes.put(Keys.timer(timer.id()), TimerCodec.encode(timer));
+    Place place = Place.of(timer);
+    byte[] value = NOTHING;
+    if (timer.state() == State.PENDING) {
+      String line = Destination.line(timer.spec().callback());
+      window.add(place, line);
+      value = line.getBytes(UTF_8);
+    }
+    changes.put(Keys.entry(Keys.index(timer.state(), ""), place), value);
+    for (String tag : timer.spec().tags()) {
+      changes.put(Keys.entry(Keys.index(timer.state(), tag), place), NOTHING);
+    }
+    tally.add(timer.state(), timer.timeMillis());
+    tally.bytes += size(timer);
+  }
+
+  void remove(Timer timer) {
+    unlist(timer);
+    drafted.put(timer.id(), null);
+    changes.delete(Keys.timer(timer.id()));
+  }
+
+  /** Visits committed timers of one state in order, from a place, inclusive, through a time. */
+  void scan(State state, String tag, Place from, long throughMillis, Visitor visitor) {
+    long head = tally.of(state).headMillis;
+    if (head > throughMillis || head == Long.MAX_VALUE) {
+      return;
+    }
+    byte[] index = Keys.index(state, tag);
+    long endMillis = throughMillis == Long.MAX_VALUE ? throughMillis : throughMillis + 1;
+    region.scan(
+        Keys.entry(index, from.timeMillis() < head ? new Place(head, "") : from),
+        Keys.entry(index, new Place(endMillis, "")),
+        (key, value) -> visitor.visit(Keys.placeOf(index, key), value));
+  }
+
+  /** Moves a state's head up to its first timer. The draft must be empty. */
+  void findHead(State state) {
+    scan(
+        state,
+        "",
+        Place.START,
+        Long.MAX_VALUE,
+        (place, value) -> {
+          tally.of(state).headMillis = place.timeMillis();
+          return false;
+        });
+  }
+
+  /** Ends the draft, and returns it. */
+  ChangeList seal() {
+    tally.endDraft();
+    ChangeList sealed = changes;
+    if (sealed.size() > 0) {
+      sealed.put(Keys.tally(), tally.encode());
+    }
+    changes = new ChangeList();
+    drafted.clear();
+    return sealed;
+  }
+
+  private void unlist(Timer timer) {
+    Place place = Place.of(timer);
+    if (timer.state() == State.PENDING) {
+      window.remove(place);
+    }
+    changes.delete(Keys.entry(Keys.index(timer.state(), ""), place));
+    for (String tag : timer.spec().tags()) {
+      changes.delete(Keys.entry(Keys.index(timer.state(), tag), place));
+    }
+    tally.remove(timer.state());
+    tally.bytes -= size(timer);
+  }
+
+  private static long size(Timer timer) {
+    List<String> tags = timer.spec().tags();
+    return TimerCodec.weight(timer) + (2L + tags.size()) * (timer.id().length() + 16);
+  }
+}
