@@ -30,6 +30,7 @@ final class Council {
   private final Platform platform;
   private final Peers peers;
   private final Surroundings around;
+  private final Catalog catalog;
   private final Board board;
   private final long boot;
   private final List<Seat> seats = new ArrayList<>();
@@ -58,6 +59,7 @@ final class Council {
     this.platform = platform;
     this.peers = peers;
     this.around = around;
+    this.catalog = catalog;
     this.board = new Board(self);
     this.boot = platform.random().nextLong();
     for (int id = 0; id < settings.partitions(); id++) {
@@ -80,6 +82,12 @@ final class Council {
 
   boolean cutOff(long ticksMillis) {
     return board.deaf(ticksMillis);
+  }
+
+  /** Returns whether this node came with timers that the cluster does not have yet. */
+  boolean merging() {
+    return catalog.stray() != null
+        || stewards.stream().anyMatch(s -> s.replica().position().generation() == 0);
   }
 
   void layout(Set<String> members, Assignment next) {

@@ -278,7 +278,9 @@ public final class Engine {
   /** Clients may keep a node busy for ever, so only its own work holds up its stop. */
   private boolean quiet() {
     return dispatcher.unreported() == 0
-        && (council == null ? seats.stream().noneMatch(Seat::starting) : council.ownsNothing());
+        && (council == null
+            ? seats.stream().noneMatch(Seat::starting)
+            : council.ownsNothing() || council.cutOff(clocks.ticksMillis()));
   }
 
   private void submitPatient(int partition, Command command, Consumer<Reply> then) {

@@ -76,7 +76,7 @@ final class Health {
           fine ? Long.MAX_VALUE : Math.min(troubledSinceTicks[view.id()], ticks);
       allServed &= view.owner() != null;
     }
-    served |= allServed;
+    served = served || (allServed && (council == null || !council.merging()));
     overview = new Timers.Overview(notReady(views, cutOff), views);
   }
 
@@ -97,7 +97,7 @@ final class Health {
         return "partition " + view.id() + " is unavailable: " + view.problem();
       }
     }
-    return null;
+    return served ? null : "this node is merging its timers into the cluster";
   }
 
   private boolean lasting(long sinceTicks) {

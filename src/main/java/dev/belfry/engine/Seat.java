@@ -127,6 +127,11 @@ final class Seat {
     firing = false;
   }
 
+  /** Returns whether requests are waiting for an owner. */
+  boolean wanted() {
+    return !waiting.isEmpty();
+  }
+
   /** Returns whether the batch under way will start calls. */
   boolean starting() {
     return partition != null && partition.starting();

@@ -114,6 +114,11 @@ final class Steward {
     } else if (role != Role.CLAIMING && !round.self().leaving()) {
       mayMove = false;
       considerFollowing(succession, round);
+    } else if (round.self().leaving() && round.callsInFlight() && seat.wanted()) {
+      // When all stop at once, an heir may be leaving too, and outcomes still need an owner.
+      seat.stopFiring();
+      replica.follow();
+      considerClaim(succession, round);
     }
   }
 
