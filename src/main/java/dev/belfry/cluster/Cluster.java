@@ -19,6 +19,8 @@ import java.net.ServerSocket;
 import java.security.GeneralSecurityException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A node's clustered event bus, shared data and channel.
@@ -28,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  * its event loops. Start this, then membership with its {@link #labels}, then {@link #follow} that.
  */
 public final class Cluster {
+  private static final Logger LOG = LoggerFactory.getLogger(Cluster.class);
   private static final int CONNECT_TIMEOUT_MILLIS = 3_000;
 
   private final Vertx vertx;
@@ -45,6 +48,7 @@ public final class Cluster {
     ContextInternal loop = ((VertxInternal) clustered).createEventLoopContext();
     this.wire = new BusWire(loop, manager.getNodeId(), manager.roster());
     gate.onHangUp(wire::hungUp);
+    clustered.exceptionHandler(Cluster::unhandled);
   }
 
   /** Makes this node's key and listens at the channel's address. Port 0 takes any free port. */
@@ -146,6 +150,14 @@ public final class Cluster {
         .setConnectTimeout(CONNECT_TIMEOUT_MILLIS)
         .setClusterPingInterval(Gate.PING_INTERVAL_MILLIS);
     return options;
+  }
+
+  private static void unhandled(Throwable failure) {
+    // Vert.x 5.2 throws this once for every event bus write that fails, after reporting it
+    // properly.
+    if (!"Promise already completed".equals(failure.getMessage())) {
+      LOG.error("Unhandled exception on the cluster's event loop", failure);
+    }
   }
 
   private static Throwable explain(Throwable failure, String host, int port) {

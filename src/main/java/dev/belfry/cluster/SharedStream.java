@@ -45,7 +45,7 @@ final class SharedStream {
                     ? create()
                     : Future.failedFuture(failure))
         .map(info -> info.getJsonObject("state").getLong("last_seq"))
-        // NATS 2.9.10 takes an expected sequence of 0 for no expectation at all.
+        // With one message that stays, the fence never rests on how an emptied stream is recovered.
         .compose(
             last ->
                 last > 0

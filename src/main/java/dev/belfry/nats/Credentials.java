@@ -1,10 +1,14 @@
 package dev.belfry.nats;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.belfry.config.StartException;
 import io.nats.client.Options;
 import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
 import io.vertx.core.net.PemKeyCertOptions;
 import io.vertx.core.net.PemTrustOptions;
+import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,15 +42,15 @@ final class Credentials {
           load(
               "nats:credentials (" + settings.credentials() + ") as a .creds file",
               () -> {
-                byte[] file = Files.readAllBytes(Path.of(settings.credentials()));
-                var handler = io.nats.client.Nats.staticCredentials(file);
+                var handler =
+                    io.nats.client.Nats.staticCredentials(readAscii(settings.credentials()));
                 handler.getID(); // Parses the key now, rather than in the middle of a handshake.
                 return handler;
               }));
     }
     if (settings.tls()) {
-      // The certificate is checked against the name as it was given, not against its address.
-      options.hostnameResolveMode(Options.HostnameResolveMode.Unresolved);
+      // In this mode the handshake gets the host name, to check the certificate against.
+      options.hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs);
       options.sslContext(tls(settings, vertx));
     }
   }
@@ -67,7 +71,10 @@ final class Credentials {
     if (settings.cert().isEmpty()) {
       return null;
     }
-    var pem = new PemKeyCertOptions().setCertPath(settings.cert()).setKeyPath(settings.key());
+    var pem =
+        new PemKeyCertOptions()
+            .setCertValue(Buffer.buffer(readAscii(settings.cert())))
+            .setKeyValue(Buffer.buffer(readAscii(settings.key())));
     return pem.getKeyManagerFactory(vertx).getKeyManagers();
   }
 
@@ -77,9 +84,19 @@ final class Credentials {
       factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
       factory.init((KeyStore) null);
     } else {
-      factory = new PemTrustOptions().addCertPath(ca).getTrustManagerFactory(vertx);
+      factory =
+          new PemTrustOptions()
+              .addCertValue(Buffer.buffer(readAscii(ca)))
+              .getTrustManagerFactory(vertx);
     }
     return new HostChecking((X509ExtendedTrustManager) factory.getTrustManagers()[0]);
+  }
+
+  /** These formats are ASCII, so dropping all else also undoes a byte order mark and UTF-16. */
+  private static byte[] readAscii(String path) throws IOException {
+    return Files.readString(Path.of(path), ISO_8859_1)
+        .replaceAll("[^\\n -~]", "")
+        .getBytes(ISO_8859_1);
   }
 
   private static <T> T load(String what, Callable<T> loader) {

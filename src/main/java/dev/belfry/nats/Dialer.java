@@ -2,6 +2,7 @@ package dev.belfry.nats;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import com.google.common.base.Throwables;
 import dev.belfry.config.StartException;
 import io.nats.client.AuthenticationException;
 import io.nats.client.Connection;
@@ -11,8 +12,8 @@ import io.nats.client.Message;
 import io.nats.client.Options;
 import io.vertx.core.Vertx;
 import java.io.IOException;
-import java.net.ConnectException;
 import java.net.URI;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -21,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
+import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -105,6 +107,11 @@ final class Dialer {
                 + " refused the credentials. Check nats:user and nats:password, nats:token or"
                 + " nats:credentials.");
       } catch (IOException e) {
+        if (watcher.tlsFailed) {
+          throw new StartException(
+              "TLS with NATS at %s failed (%s). Check nats:tls, nats:ca, nats:cert and nats:key."
+                  .formatted(where(), watcher.reason));
+        }
         if (System.nanoTime() - deadline > 0) {
           throw new StartException(
               "Cannot reach NATS at "
@@ -212,6 +219,7 @@ final class Dialer {
   private final class Watcher implements ErrorListener {
     final CountDownLatch ended = new CountDownLatch(1);
     volatile String reason = "no answer";
+    volatile boolean tlsFailed;
 
     @Override
     public void errorOccurred(Connection connection, String error) {
@@ -221,12 +229,15 @@ final class Dialer {
 
     @Override
     public void exceptionOccurred(Connection connection, Exception exception) {
-      Throwable cause = exception;
-      while (cause.getCause() != null && !(cause instanceof ConnectException)) {
-        cause = cause.getCause();
-      }
-      if (cause.getMessage() != null) {
-        reason = cause.getMessage();
+      for (Throwable cause : Throwables.getCausalChain(exception)) {
+        String message = cause.getMessage();
+        if (cause instanceof UnknownHostException) {
+          reason = "unknown host";
+        } else if (message != null) {
+          reason = message.endsWith(".") ? message.substring(0, message.length() - 1) : message;
+          // The client reports that only one side wants TLS as a plain IOException.
+          tlsFailed |= cause instanceof SSLHandshakeException || message.startsWith("SSL ");
+        }
       }
     }
 

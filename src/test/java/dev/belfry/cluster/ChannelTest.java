@@ -9,7 +9,10 @@ import dev.belfry.Call;
 import dev.belfry.CallException;
 import dev.belfry.CallException.Kind;
 import dev.belfry.Channel;
+import dev.belfry.Member;
+import dev.belfry.channel.ManualMembership;
 import dev.belfry.config.StartException;
+import dev.belfry.membership.Peer;
 import dev.belfry.testing.NatsServer;
 import dev.belfry.testing.Ports;
 import io.netty.handler.ssl.JdkSslContext;
@@ -17,8 +20,10 @@ import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
+import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.eventbus.DeliveryContext;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
@@ -29,6 +34,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -150,6 +156,54 @@ class ChannelTest {
 
     eventually(() -> b.cluster().dropped() == before + 2);
     assertThat(a.channel().call("b", ECHO).await()).hasToString("hi");
+  }
+
+  @Test
+  void aCallInANewerFormatIsDeclinedWithTheFix() {
+    Handler<DeliveryContext<Object>> upgrade =
+        delivery -> {
+          ((Buffer) delivery.body()).setByte(0, (byte) (Frame.VERSION + 1));
+          delivery.next();
+        };
+    a.cluster().eventBus().addOutboundInterceptor(upgrade);
+    try {
+      assertThat(failure(a.channel().call("b", ECHO)))
+          .hasMessageContainingAll("format 2", "Upgrade");
+    } finally {
+      a.cluster().eventBus().removeOutboundInterceptor(upgrade);
+    }
+  }
+
+  @Test
+  void aNodeThatTheOtherDoesNotKnowReachesNoEndpointUntilItIsAMemberNorAfterwards() {
+    Cluster host = Cluster.start(vertx, a.nats(), "main", "127.0.0.1", 0).await();
+    Cluster guest = Cluster.start(vertx, a.nats(), "main", "127.0.0.1", 0).await();
+    var hostView =
+        new ManualMembership(Peer.alive("host", "127.0.0.1:" + host.port(), host.labels()));
+    var guestView =
+        new ManualMembership(Peer.alive("guest", "127.0.0.1:" + guest.port(), guest.labels()));
+    List<Member> both = List.of(hostView.self(), guestView.self());
+    host.follow(hostView);
+    guest.follow(guestView);
+    guestView.believe(both);
+    var reached = new AtomicInteger();
+    host.channel()
+        .register(
+            "echo",
+            request -> Future.succeededFuture(Buffer.buffer("" + reached.incrementAndGet())));
+
+    assertThat(failure(guest.channel().call("host", ECHO)).kind()).isEqualTo(Kind.DECLINED);
+    eventually(() -> host.dropped() == 1);
+
+    hostView.believe(both);
+    assertThat(guest.channel().call("host", ECHO.withRetries(1_000, Duration.ofMillis(10))).await())
+        .hasToString("1");
+
+    hostView.believe(List.of(hostView.self()));
+    assertThat(failure(guest.channel().call("host", ECHO)).kind())
+        .isIn(Kind.DECLINED, Kind.UNEXPECTED);
+    assertThat(reached).hasValue(1);
+    Future.join(host.close(), guest.close()).await();
   }
 
   @Test

@@ -39,10 +39,11 @@ record TestNode(Nats nats, Cluster cluster, Membership membership) implements Au
   public static void main(String[] args) throws Exception {
     NatsSettings nats = NatsSettings.from(Settings.of(Map.of("nats:hosts", args[0])));
     TestNode node = start(Vertx.vertx(), nats, args[1], args[2], Integer.parseInt(args[3]));
-    node.cluster.eventBus().consumer("news", message -> message.reply("read"));
+    node.cluster.eventBus().consumer("news", message -> message.reply("read")).completion().await();
     node.channel()
         .register("lock", request -> node.cluster.sharedData().getLock("lock").mapEmpty());
     node.channel().register("hang", request -> Future.future(never -> {}));
+    node.channel().register("started", request -> Future.succeededFuture());
     System.in.readAllBytes();
     System.exit(0);
   }
