@@ -26,6 +26,12 @@ public final class Sources {
       Consumer<String> warnings) {
     Map<String, Given> values = variables(schema, environment, warnings);
     values.putAll(Flags.parse(schema, arguments));
+    return load(schema, new Settings(values), environment);
+  }
+
+  /** Returns these settings laid over those of the file that they name, checked likewise. */
+  public static Settings load(Schema schema, Settings given, Map<String, String> environment) {
+    Map<String, Given> values = schema.spell(given.given());
     String config = new Settings(values).get(CONFIG);
     if (!config.isEmpty()) {
       Path file = Path.of(config);

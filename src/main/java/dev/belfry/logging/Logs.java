@@ -46,6 +46,10 @@ public final class Logs {
     root.addAppender(queue);
     // Libraries chatter below this, and may print what they carry, secrets included.
     root.setLevel(level.isGreaterOrEqual(Level.WARN) ? level : Level.WARN);
+    // It prints a stack trace for each call to a member that has died; membership reports that.
+    context
+        .getLogger("io.vertx.core.eventbus.impl.clustered")
+        .setLevel(level.isGreaterOrEqual(Level.ERROR) ? level : Level.ERROR);
     context.getLogger("dev.belfry").setLevel(level);
   }
 

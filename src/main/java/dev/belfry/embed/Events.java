@@ -1,0 +1,109 @@
+package dev.belfry.embed;
+
+import dev.belfry.TimerEvent;
+import dev.belfry.TimerInfo;
+import dev.belfry.spi.Outcome;
+import dev.belfry.timer.Timer;
+import dev.belfry.timer.TimerListener;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Carries events from the timer thread to an application's listeners, through a bounded queue. */
+final class Events implements TimerListener, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Events.class);
+  private static final int MAX_WAITING = 16_384;
+  private static final int CLOSE_SECONDS = 2;
+
+  private final List<Consumer<TimerEvent>> listeners;
+  private final AtomicLong dropped = new AtomicLong();
+  private final AtomicLong thrown = new AtomicLong();
+  private final ThreadPoolExecutor thread =
+      new ThreadPoolExecutor(
+          1,
+          1,
+          0,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(MAX_WAITING),
+          task -> new Thread(task, "belfry-events"),
+          (task, full) -> drop());
+
+  private record Event(Kind kind, TimerInfo timer) implements TimerEvent {}
+
+  Events(List<Consumer<TimerEvent>> listeners) {
+    this.listeners = new CopyOnWriteArrayList<>(listeners);
+  }
+
+  Runnable add(Consumer<TimerEvent> listener) {
+    listeners.add(listener);
+    return () -> listeners.remove(listener);
+  }
+
+  @Override
+  public void created(Timer timer) {
+    post(TimerEvent.Kind.CREATED, timer);
+  }
+
+  @Override
+  public void cancelled(Timer timer) {
+    post(TimerEvent.Kind.CANCELLED, timer);
+  }
+
+  @Override
+  public void started(Timer timer, long nowMillis) {
+    post(TimerEvent.Kind.STARTED, timer);
+  }
+
+  @Override
+  public void finished(Timer timer, Outcome outcome) {
+    boolean delivered = outcome.kind() == Outcome.Kind.DELIVERED;
+    post(delivered ? TimerEvent.Kind.DELIVERED : TimerEvent.Kind.FAILED, timer);
+  }
+
+  /** Gives the listeners a moment to hear what is left. */
+  @Override
+  public void close() {
+    thread.shutdown();
+    try {
+      thread.awaitTermination(CLOSE_SECONDS, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    thread.shutdownNow();
+  }
+
+  private void post(TimerEvent.Kind kind, Timer timer) {
+    if (!listeners.isEmpty()) {
+      thread.execute(() -> tell(new Event(kind, new Snapshot(timer))));
+    }
+  }
+
+  private void tell(TimerEvent event) {
+    for (Consumer<TimerEvent> listener : listeners) {
+      try {
+        listener.accept(event);
+      } catch (RuntimeException e) {
+        if (isWorthALine(thrown)) {
+          LOG.warn("An event listener threw; that has happened {} times", thrown.get(), e);
+        }
+      }
+    }
+  }
+
+  private void drop() {
+    if (isWorthALine(dropped)) {
+      LOG.warn("Event listeners are too slow; {} events have been dropped", dropped.get());
+    }
+  }
+
+  /** Counts a fault, and picks the 1st, 2nd, 4th, 8th and so on. */
+  private static boolean isWorthALine(AtomicLong faults) {
+    return Long.bitCount(faults.incrementAndGet()) == 1;
+  }
+}

@@ -1,0 +1,5 @@
+/** Internal. The public API, implemented on a node. */
+@NullMarked
+package dev.belfry.embed;
+
+import org.jspecify.annotations.NullMarked;
