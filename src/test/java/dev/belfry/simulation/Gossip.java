@@ -46,6 +46,16 @@ final class Gossip {
     return node;
   }
 
+  /** Runs a message's arrival after a delay: usually once, but perhaps never or twice. */
+  void carry(Runnable arrival) {
+    for (int copies = world.chance(repeats) ? 2 : 1; copies > 0; copies--) {
+      if (!world.chance(loss)) {
+        delivered++;
+        world.after(world.between(1, maxDelayMillis), arrival);
+      }
+    }
+  }
+
   final class Node {
     final Machine machine;
     final Swim swim;
@@ -136,13 +146,7 @@ final class Gossip {
       if (!machine.onNats || to.machine.side != machine.side) {
         return false;
       }
-      for (int copies = world.chance(repeats) ? 2 : 1; copies > 0; copies--) {
-        if (!world.chance(loss)) {
-          delivered++;
-          to.machine.after(
-              world.between(1, maxDelayMillis), () -> to.input(swim -> swim.receive(message)));
-        }
-      }
+      carry(() -> to.machine.run(() -> to.input(swim -> swim.receive(message))));
       return true;
     }
   }

@@ -51,7 +51,7 @@ final class Machine {
     due.forEach(this::run);
   }
 
-  private void run(Runnable task) {
+  void run(Runnable task) {
     if (alive && frozen) {
       held.add(task);
     } else if (alive) {

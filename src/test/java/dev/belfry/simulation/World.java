@@ -1,6 +1,7 @@
 package dev.belfry.simulation;
 
 import java.util.Comparator;
+import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Random;
 import java.util.function.BooleanSupplier;
@@ -31,6 +32,10 @@ final class World {
 
   int between(int min, int max) {
     return min + random.nextInt(max - min + 1);
+  }
+
+  <T> T oneOf(List<T> choices) {
+    return choices.get(random.nextInt(choices.size()));
   }
 
   void after(long delayMillis, Runnable task) {
