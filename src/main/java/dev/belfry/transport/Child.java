@@ -40,6 +40,7 @@ final class Child {
   private static final long EXIT_MILLIS = 3000;
   private static final Pending END_OF_INPUT = new Pending(-1, json -> {});
 
+  private final Context context;
   private final Vertx vertx;
   private final TetheredProcess process;
   private final ChildLog log;
@@ -73,6 +74,7 @@ final class Child {
   }
 
   private Child(Context context, TetheredProcess process, ChildLog log, Duration timeout) {
+    this.context = context;
     this.vertx = context.owner();
     this.process = process;
     this.log = log;
@@ -81,12 +83,11 @@ final class Child {
     this.errorReader = thread("stderr", this::readErrors);
   }
 
-  /** Starts a child and sends its first line. Completes on the context, once it has answered. */
-  static Future<Child> start(
-      Context context, Command command, ChildLog log, Request first, Duration timeout) {
+  /** Starts a process, which must next be greeted. Completes on the context. */
+  static Future<Child> spawn(Context context, Command command, ChildLog log, Duration timeout) {
     return context
         .executeBlocking(() -> TetheredProcess.start(command), false)
-        .compose(process -> new Child(context, process, log, timeout).greet(context, first));
+        .map(process -> new Child(context, process, log, timeout));
   }
 
   Answer greeting() {
@@ -122,7 +123,8 @@ final class Child {
     return ended().andThen(done -> vertx.cancelTimer(timer));
   }
 
-  private Future<Child> greet(Context context, Request first) {
+  /** Sends the first line. Completes on the context, once the child has answered it. */
+  Future<Child> greet(Request first) {
     outbox.add(new Pending(0, first));
     errorReader.start();
     thread("stdin", this::writeRequests).start();

@@ -29,7 +29,7 @@ final class ChildTransport implements Transport, Fallible {
   private TransportContext given;
   private Context context;
   private ChildLog log;
-  private Future<Child> launch;
+  private Future<Child> newest;
   private long pauseMillis = FIRST_PAUSE_MILLIS;
   private boolean stopping;
 
@@ -77,21 +77,21 @@ final class ChildTransport implements Transport, Fallible {
   @Override
   public Future<?> stop() {
     stopping = true;
-    return launch.transform(
+    return newest.transform(
         done -> done.succeeded() ? done.result().stop() : Future.succeededFuture());
   }
 
   private Future<Child> launch() {
     var first = ChildProtocol.start(given.name(), given.settings(), given.timeout());
-    launch =
-        Child.start(context, command, log, first, given.timeout())
-            .andThen(
-                done -> {
-                  if (done.succeeded()) {
-                    supervise(done.result());
-                  }
-                });
-    return launch;
+    newest = Child.spawn(context, command, log, given.timeout());
+    return newest
+        .compose(spawned -> spawned.greet(first))
+        .andThen(
+            done -> {
+              if (done.succeeded()) {
+                supervise(done.result());
+              }
+            });
   }
 
   private void supervise(Child started) {

@@ -32,7 +32,8 @@ final class JavaScriptHost {
    */
   static Future<Module> describe(Context context, String specifier, @Nullable Path folder) {
     Command command = command("describe", specifier, Objects.toString(folder, "."));
-    return Child.start(context, command, new ChildLog("node"), json -> {}, Duration.ZERO)
+    return Child.spawn(context, command, new ChildLog("node"), Duration.ZERO)
+        .compose(child -> child.greet(json -> {}))
         .compose(
             child ->
                 Future.fromCompletionStage(child.stop().toCompletionStage(), context)

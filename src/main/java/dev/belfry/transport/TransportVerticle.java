@@ -69,6 +69,8 @@ final class TransportVerticle extends VerticleBase {
 
   @Override
   public Future<?> stop() {
+    // An interrupt from abort was meant for a delivery.
+    Thread.interrupted();
     return transport.stop();
   }
 
@@ -142,10 +144,11 @@ final class TransportVerticle extends VerticleBase {
 
   /** Ends the calls in flight now, and interrupts the transport if it is blocked in one. */
   void abort() {
+    boolean busy = blocked || flights.size() > 0;
     flights.clear(flight -> flight.end(Outcome.retry("the node stopped during the call")));
     verdicts.clear(Promise::tryComplete);
     Thread thread = delivering;
-    if (thread != null && origin.isForeign()) {
+    if (busy && thread != null && origin.isForeign()) {
       thread.interrupt();
     }
   }
@@ -157,6 +160,7 @@ final class TransportVerticle extends VerticleBase {
       flight.launch();
     }
     delivering = null;
+    blocked = false;
     queuedBatches.decrementAndGet();
   }
 

@@ -165,6 +165,18 @@ class ChildTransportTest {
   }
 
   @Test
+  void closingDoesNotLeaveAChildThatIsStillRestarting() throws IOException {
+    Path mark = Files.createFile(folder.resolve("pids"));
+    String slowSecondStart =
+        "import os, time\nprint(os.getpid(), file=open('%1$s', 'a'), flush=True)\nif len(open('%1$s').readlines()) > 1: time.sleep(600)\n";
+    try (Rig rig = rig(slowSecondStart.formatted(mark) + PUPPET, 60_000)) {
+      rig.deliver("puppet", "crash", "");
+      eventually().until(() -> Files.readAllLines(mark).size() == 2);
+    }
+    assertThat(Rig.isRunning(Long.parseLong(Files.readAllLines(mark).get(1)))).isFalse();
+  }
+
+  @Test
   void closingLeavesNoProcessOrThreadEvenIfTheChildIgnoresIt() throws IOException {
     long child;
     long grandchild;

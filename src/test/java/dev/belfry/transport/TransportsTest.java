@@ -212,6 +212,28 @@ class TransportsTest {
   }
 
   @Test
+  void closingInterruptsATransportThatIsBlocked() {
+    Semaphore never = new Semaphore(0);
+    Recorder stuck =
+        new Recorder() {
+          @Override
+          public Future<Outcome> deliver(Delivery delivery) {
+            try {
+              never.acquire();
+            } catch (InterruptedException e) {
+              events.add("interrupted");
+            }
+            return answer.future();
+          }
+        };
+    rig.register("mine", stuck);
+    rig.start("mine", "post", "");
+    eventually().until(never::hasQueuedThreads);
+    join(rig.transports.close());
+    assertThat(stuck.events).endsWith("interrupted", "stop");
+  }
+
+  @Test
   void twoNodesOnOneVertxKeepTheirOwnTransports() {
     rig.register("mine", delivery -> Future.succeededFuture(Outcome.giveUp("first")));
     var settings = TransportSettings.from(Settings.of(Map.of()));
