@@ -31,17 +31,11 @@ record Status(
   /**
    * A node's part in one partition.
    *
-   * @param current whether its copy has kept up with the stream since the node started
    * @param holders who had the partition when the node last saw it served, if its stream is wanting
    * @param problem why it cannot serve or follow the partition, or empty
    */
   record Holding(
-      Role role,
-      Position position,
-      boolean current,
-      List<String> holders,
-      Counts counts,
-      String problem) {}
+      Role role, Position position, List<String> holders, Counts counts, String problem) {}
 
   /** An owner's counts. */
   record Counts(long pending, long dead, long overdueMillis) {
@@ -79,7 +73,7 @@ record Status(
   @SuppressWarnings("EnumOrdinal")
   private static void write(Out out, Holding holding) {
     holding.position().write(out.u8(holding.role().ordinal()));
-    out.flag(holding.current()).list(holding.holders(), Out::text);
+    out.list(holding.holders(), Out::text);
     Counts counts = holding.counts();
     out.number(counts.pending())
         .number(counts.dead())
@@ -91,7 +85,6 @@ record Status(
     return new Holding(
         in.choice(Role.values()),
         Position.read(in),
-        in.flag(),
         in.list(In::text),
         new Counts(in.number(), in.number(), in.number()),
         in.text());

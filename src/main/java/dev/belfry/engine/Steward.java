@@ -83,12 +83,7 @@ final class Steward {
     List<String> holders =
         role == Role.OWNING || role == Role.WARM ? List.of() : catalog.holders(seat.id);
     return new Status.Holding(
-        role,
-        replica.position(),
-        replica.current(),
-        holders,
-        seat.counts(nowMillis),
-        problem == null ? "" : problem);
+        role, replica.position(), holders, seat.counts(nowMillis), problem == null ? "" : problem);
   }
 
   void review(Succession succession, Round round) {
@@ -219,11 +214,7 @@ final class Steward {
         || !round.board().complete()) {
       return;
     }
-    Ledger seen = replica.seen();
-    awaited =
-        round.forced()
-            ? Set.of()
-            : succession.awaited(seeder, seen == null ? "" : seen.office().owner());
+    awaited = round.forced() ? Set.of() : succession.awaited(seeder, replica.lastWriters());
     if (awaited.isEmpty()) {
       if (replica.position().generation() > 0) {
         LOG.warn(

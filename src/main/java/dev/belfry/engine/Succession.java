@@ -2,7 +2,6 @@ package dev.belfry.engine;
 
 import dev.belfry.log.Position;
 import dev.belfry.log.Replica.Role;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
@@ -86,21 +85,13 @@ record Succession(int partition, List<Status> nodes, String target, String stand
         .orElse(null);
   }
 
-  /**
-   * Returns the absent nodes that might have a later copy than the seeder's.
-   *
-   * @param lastWriter who last wrote to what is left of the stream, or empty
-   */
-  Set<String> awaited(Status seeder, String lastWriter) {
-    Set<String> awaited = new TreeSet<>();
-    if (!seeder.of(partition).current()) {
-      List<Status> witnesses =
-          position(seeder).generation() > 0 ? List.of(seeder) : new ArrayList<>(nodes);
-      witnesses.forEach(node -> awaited.addAll(node.of(partition).holders()));
-      awaited.add(lastWriter);
-      awaited.remove("");
-      nodes.stream().filter(Status::available).forEach(node -> awaited.remove(node.node()));
-    }
+  /** Returns the absent nodes that might have a later copy than the seeder's. A standby may lag. */
+  Set<String> awaited(Status seeder, List<String> lastWriters) {
+    Set<String> awaited = new TreeSet<>(lastWriters);
+    List<Status> witnesses = position(seeder).generation() > 0 ? List.of(seeder) : nodes;
+    witnesses.forEach(node -> awaited.addAll(node.of(partition).holders()));
+    awaited.remove("");
+    nodes.stream().filter(Status::available).forEach(node -> awaited.remove(node.node()));
     return awaited;
   }
 

@@ -52,6 +52,10 @@ final class TimerThread implements Executor {
   /** Runs what is left, and takes no more. */
   void close() {
     closed = true;
+    Context own = context;
+    if (own != null && timerId >= 0) {
+      own.owner().cancelTimer(timerId);
+    }
     runTasks(Integer.MAX_VALUE);
   }
 

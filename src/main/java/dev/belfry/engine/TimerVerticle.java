@@ -116,9 +116,19 @@ public final class TimerVerticle extends VerticleBase {
     return onCaller.future();
   }
 
-  /** Ends the timer and writer threads. The storage is the caller's to close. */
+  /** Answers what is open as unavailable, and ends all work. The storage may be closed after it. */
+  public Future<Void> halt() {
+    Promise<Void> halted = ((VertxInternal) vertx).promise();
+    context.runOnContext(v -> stop().<Void>mapEmpty().onComplete(halted));
+    return halted.future();
+  }
+
+  /**
+   * Halts, and ends the timer thread. Answers from NATS and the channel arrive on that thread, so a
+   * cluster member halts first, closes those, and only then calls this.
+   */
   public Future<Void> close() {
-    return vertx.undeploy(deploymentID());
+    return halt().transform(halted -> vertx.undeploy(deploymentID()));
   }
 
   @Override
@@ -132,14 +142,16 @@ public final class TimerVerticle extends VerticleBase {
   }
 
   @Override
-  public Future<?> stop() throws InterruptedException {
-    if (link != null) {
-      link.detach();
+  public Future<?> stop() {
+    if (!thread.closed()) {
+      thread.close();
+      if (link != null) {
+        link.detach();
+      }
+      writer.stop();
+      engine.halt();
+      mail.flush();
     }
-    writer.stop();
-    engine.halt();
-    thread.close();
-    mail.flush();
     return Future.succeededFuture();
   }
 

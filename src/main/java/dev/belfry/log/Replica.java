@@ -1,7 +1,10 @@
 package dev.belfry.log;
 
 import dev.belfry.timer.Clocks;
+import java.util.List;
+import java.util.Objects;
 import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +48,6 @@ public final class Replica {
   private final Clocks clocks;
   private final RandomGenerator random;
   private Stance stance = new Idle();
-  private boolean current;
 
   public Replica(
       int partition,
@@ -80,9 +82,14 @@ public final class Replica {
     return held == null ? Position.NONE : held.ledger.position();
   }
 
-  /** Returns whether the copy has kept up with the stream since this node started. */
-  public boolean current() {
-    return current;
+  /** Returns who may have written last, going by the copy and by what is left of the stream. */
+  public List<String> lastWriters() {
+    Copy held = catalog.held(partition);
+    return Stream.of(seen(), held == null ? null : held.ledger)
+        .filter(Objects::nonNull)
+        .map(Ledger::office)
+        .map(office -> office.heir().isEmpty() ? office.owner() : office.heir())
+        .toList();
   }
 
   /** Returns the ledger of the latest entry that a follower has read. */
@@ -110,7 +117,7 @@ public final class Replica {
     if (stance instanceof Following following && (held == null || role() == Role.WARM)) {
       following.follower().stop();
       stance = new Idle();
-      current = false;
+
       if (held != null) {
         catalog.remove(held);
       }
@@ -171,7 +178,7 @@ public final class Replica {
       stance = new Idle();
       follow();
     }
-    current |= role() == Role.WARM || role() == Role.OWNING;
+
     if (stance instanceof Leading leading) {
       return leading.log().pump(ticksMillis);
     }

@@ -1,5 +1,6 @@
 package dev.belfry.storage;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.belfry.spi.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -58,11 +59,11 @@ public final class GroupCommit implements Writer {
   }
 
   /** Finishes what is queued, unless the disk is failing, and ends the thread. */
-  public void stop() throws InterruptedException {
+  public void stop() {
     flush();
     stopping = true;
     queue.add(List.of());
-    thread.join();
+    Uninterruptibles.joinUninterruptibly(thread);
   }
 
   private void run() {

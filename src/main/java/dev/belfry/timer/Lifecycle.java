@@ -149,7 +149,10 @@ public final class Lifecycle {
     Duration asked = outcome.delay().orElse(Duration.ZERO);
     Duration most = Duration.ofMillis(policy.maxMillis());
     long least = asked.isNegative() ? 0 : (asked.compareTo(most) > 0 ? most : asked).toMillis();
-    return Math.max(from + least, Math.min(backoff, occurrenceAfter(timer, nowMillis)));
+    long retry = Math.max(from + least, Math.min(backoff, occurrenceAfter(timer, nowMillis)));
+    // This clock may be behind the one that started the attempt, and never early holds for retries
+    // too.
+    return Math.max(retry, timer.firing().dueMillis());
   }
 
   private static long occurrenceAfter(Timer timer, long millis) {
