@@ -2,6 +2,7 @@ package dev.belfry.request;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import com.google.common.base.CharMatcher;
 import dev.belfry.schedule.Times;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Payload;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gathers the fields of one timer, in whatever order they come, and checks their types. */
 final class SpecFields {
+  private static final CharMatcher SPACE = CharMatcher.is(' ');
   private static final String AT_RULE = "at must be an ISO 8601 time, or epoch milliseconds";
 
   /** A shorter string of digits is more likely a date, such as 20300131, than a time in 1970. */
@@ -123,8 +125,8 @@ final class SpecFields {
     Map<String, String> headers = Map.of();
     for (String name = Fields.next(json); name != null; name = Fields.next(json)) {
       switch (name) {
-        case "transport" -> transport = Fields.string(json, "callback.transport");
-        case "method" -> method = Fields.string(json, "callback.method");
+        case "transport" -> transport = word(json, "callback.transport");
+        case "method" -> method = word(json, "callback.method");
         case "uri" -> uri = Fields.string(json, "callback.uri");
         case "headers" -> headers = headers(json);
         default -> json.skipChildren();
@@ -136,6 +138,10 @@ final class SpecFields {
             required(method, "callback.method"),
             required(uri, "callback.uri"));
     return headers.isEmpty() ? callback : callback.withHeaders(headers);
+  }
+
+  private static String word(JsonParser json, String field) throws IOException {
+    return SPACE.trimFrom(Fields.string(json, field));
   }
 
   private static Map<String, String> headers(JsonParser json) throws IOException {

@@ -116,7 +116,8 @@ public final class TimerReader {
       JsonLocation at = syntax.getLocation();
       String line = at.getLineNr() > 1 ? "line " + at.getLineNr() + ", " : "";
       return new IllegalArgumentException(
-          "invalid JSON at " + line + "column " + at.getColumnNr() + ": check quotes and commas");
+          "invalid JSON at %scolumn %d: it takes double quotes, and no comment, NaN or last comma"
+              .formatted(line, at.getColumnNr()));
     }
     return new UncheckedIOException(failure);
   }

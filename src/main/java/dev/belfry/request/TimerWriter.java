@@ -16,8 +16,13 @@ import java.util.regex.Pattern;
 public final class TimerWriter {
   private static final String MASK = "********";
 
-  /** A password, or a user with none, which is how tokens are written. */
-  private static final Pattern CREDENTIALS = Pattern.compile("^([^/]*//(?:[^/?#:]*:)?)[^/?#]*@");
+  /**
+   * A password; or a user with none, which is how tokens are written. A password may hold a bare
+   * slash, so after a colon only a port shows that the authority has ended.
+   */
+  private static final Pattern CREDENTIALS =
+      Pattern.compile(
+          "^(?:([^/]*+//(?:[^/?#:]*+:)?)[^/?#]*|([^/]*+//[^/?#:\\[]*+:)(?!\\d*+[/?#]).*)@");
 
   private TimerWriter() {}
 
@@ -109,8 +114,7 @@ public final class TimerWriter {
     json.writeObjectFieldStart("callback");
     json.writeStringField("transport", callback.transport());
     json.writeStringField("method", callback.method());
-    json.writeStringField(
-        "uri", masked ? CREDENTIALS.matcher(uri).replaceFirst("$1" + MASK + "@") : uri);
+    json.writeStringField("uri", masked ? mask(uri) : uri);
     if (!callback.headers().isEmpty()) {
       json.writeObjectFieldStart("headers");
       for (Map.Entry<String, String> header : callback.headers().entrySet()) {
@@ -119,6 +123,10 @@ public final class TimerWriter {
       json.writeEndObject();
     }
     json.writeEndObject();
+  }
+
+  static String mask(String uri) {
+    return CREDENTIALS.matcher(uri).replaceFirst("$1$2" + MASK + "@");
   }
 
   private static void retry(JsonGenerator json, RetryPolicy retry) throws IOException {

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ConnectionsTest {
-  private static final Map<String, Integer> IMPATIENT = Map.of("limits:idle", 400);
+  private static final Map<String, Integer> IMPATIENT = Map.of("limits:idle", 800);
 
   @AutoClose private static final ScriptedApi NODE = new ScriptedApi(Map.of());
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.belfry.config.Settings;
+import dev.belfry.spi.Callback;
 import dev.belfry.spi.Payload;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.Timer;
@@ -21,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class TimerReaderTest {
   private static final String CALLBACK =
-      "\"callback\":{\"transport\":\"HTTP\",\"method\":\"Post\",\"uri\":\"http://localhost/x\"}";
+      "\"callback\":{\"transport\":\"HTTP\",\"method\":\"Post \",\"uri\":\"http://localhost/x\"}";
 
   private final RuleSettings settings = RuleSettings.from(Settings.of(Map.of("retry:max", 5000)));
   private final TimerReader reader = new TimerReader(settings);
@@ -172,6 +173,12 @@ class TimerReaderTest {
 
   private static String nested(int levels) {
     return body("\"at\":1,\"data\":" + "{\"a\":".repeat(levels - 1) + 1 + "}".repeat(levels - 1));
+  }
+
+  @Test
+  void ignoresCaseAndSpacesInTheTransportAndMethod() {
+    assertThat(accept(body("\"at\":1")).spec().callback())
+        .isEqualTo(Callback.of("http", "post", "http://localhost/x"));
   }
 
   @Test
