@@ -2,6 +2,7 @@ package dev.belfry.engine;
 
 import dev.belfry.config.Settings;
 import dev.belfry.delivery.Courier;
+import dev.belfry.ring.Assignment;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 
@@ -47,6 +49,7 @@ final class LoneRig implements Clocks, Writer, Courier {
   private final EngineSettings settings;
   private final ArrayDeque<Runnable> tasks = new ArrayDeque<>();
   private final ArrayDeque<Runnable> writes = new ArrayDeque<>();
+  private final TreeMap<Long, byte[]> stream;
   private long ticks = -5_000;
   private long seed;
 
@@ -61,6 +64,12 @@ final class LoneRig implements Clocks, Writer, Courier {
   }
 
   LoneRig(Map<String, ?> settings, Storage storage) {
+    this(settings, storage, null);
+  }
+
+  /** Given a stream's entries, the engine is the only member of a cluster with one partition. */
+  LoneRig(Map<String, ?> settings, Storage storage, TreeMap<Long, byte[]> stream) {
+    this.stream = stream;
     this.settings = EngineSettings.from(Settings.of(settings));
     this.storage = storage;
     restart();
@@ -80,7 +89,10 @@ final class LoneRig implements Clocks, Writer, Courier {
             this,
             new SplittableRandom(++seed),
             tasks::add);
-    engine = new Engine("lone", settings, platform, null);
+    Peers peers =
+        stream == null ? null : new NoPeers(stream, tasks::add, status -> engine.hear(status));
+    engine = new Engine("lone", settings, platform, peers);
+    engine.layout(Set.of("lone"), new Assignment(List.of("lone"), List.of()));
     settle();
   }
 
