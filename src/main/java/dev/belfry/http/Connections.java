@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 final class Connections {
   private static final int TICKS_TO_CLOSE = 20;
 
-  /** A large body earns more time, as long as it keeps up this rate. */
-  private static final long MIN_BYTES_A_SECOND = 16 * 1024;
+  /** Each time this much more of a body has come, the clock starts again. */
+  private static final long STRIDE_BYTES = 256 * 1024;
 
   private final IdentityHashMap<HttpConnection, Watch> open = new IdentityHashMap<>();
   private final long tickMillis;
@@ -23,6 +23,7 @@ final class Connections {
   private static final class Watch {
     @Nullable Exchange exchange;
     long ticks;
+    long strides;
   }
 
   Connections(Duration idle) {
@@ -45,6 +46,7 @@ final class Connections {
     if (watch != null) {
       watch.exchange = exchange;
       watch.ticks = 0;
+      watch.strides = 0;
     }
   }
 
@@ -62,16 +64,17 @@ final class Connections {
     }
   }
 
-  private boolean expired(Watch watch) {
+  private static boolean expired(Watch watch) {
     Exchange exchange = watch.exchange;
-    long earnedMillis = 0;
     if (exchange != null && exchange.request().isEnded()) {
       // The wait is ours until the answer has gone.
       watch.ticks = 0;
       watch.exchange = exchange.answered() ? null : exchange;
     } else if (exchange != null && !exchange.answered()) {
-      earnedMillis = exchange.request().bytesRead() * 1000 / MIN_BYTES_A_SECOND;
+      long strides = exchange.request().bytesRead() / STRIDE_BYTES;
+      watch.ticks = strides > watch.strides ? 0 : watch.ticks;
+      watch.strides = strides;
     }
-    return ++watch.ticks > TICKS_TO_CLOSE + earnedMillis / tickMillis;
+    return ++watch.ticks > TICKS_TO_CLOSE;
   }
 }

@@ -15,6 +15,7 @@ import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -57,6 +58,29 @@ class ConnectionsTest {
     try (ScriptedApi node = new ScriptedApi(IMPATIENT);
         Wire wire = new Wire(node.port())) {
       assertThat(wire.head("POST /timer", 100).write("{").read().status()).isEqualTo(408);
+    }
+  }
+
+  @Test
+  void givesALargeBodyTimeOnlyWhileItKeepsComing() throws IOException {
+    String part = " ".repeat(300_000);
+    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
+        Wire steady = new Wire(node.port());
+        Wire stalled = new Wire(node.port())) {
+      int parts = 12;
+      AtomicInteger sent = new AtomicInteger();
+      stalled.head("POST /timers", 16 << 20).write(part.repeat(parts));
+      steady.head("POST /timers", parts * part.length() + TIMER.length());
+      await()
+          .pollInterval(Duration.ofMillis(100))
+          .until(
+              () -> {
+                steady.write(part);
+                return sent.incrementAndGet() == parts;
+              });
+
+      assertThat(steady.write(TIMER).read().status()).isEqualTo(200);
+      assertThat(stalled.read().status()).isEqualTo(408);
     }
   }
 
