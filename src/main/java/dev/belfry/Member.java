@@ -19,7 +19,7 @@ public interface Member {
   /** Returns what the member says of itself. Names that start with {@code belfry.} are Belfry's. */
   Map<String, String> labels();
 
-  /** What the cluster believes of a member. */
+  /** What the cluster believes of a member, from the mildest belief to the gravest. */
   enum Status {
     /** It answers. */
     ALIVE,

@@ -76,7 +76,7 @@ final class Detector {
       return false;
     }
     suspicion.accusing = true;
-    suspicion.age = Math.min(suspicion.age, BYSTANDER_TICKS);
+
     return true;
   }
 

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.hash.Hashing;
 import dev.belfry.nats.Nats;
 import dev.belfry.nats.NatsMessage;
+import dev.belfry.wire.FormatException;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
@@ -94,12 +95,12 @@ final class Subjects {
       }
       long process = HexFormat.fromHexDigitsToLong(absent);
       return () -> swim.nobodyListens(process);
-    } catch (IllegalArgumentException garbage) {
+    } catch (FormatException | IllegalArgumentException garbage) {
       return () -> drop(garbage);
     }
   }
 
-  private void drop(IllegalArgumentException garbage) {
+  private void drop(RuntimeException garbage) {
     long count = dropped.incrementAndGet();
     if (Long.bitCount(count) == 1) {
       LOG.warn("Dropped a membership message ({} so far): {}", count, garbage.getMessage());

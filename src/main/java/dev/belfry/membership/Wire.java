@@ -2,20 +2,17 @@ package dev.belfry.membership;
 
 import dev.belfry.Member.Status;
 import dev.belfry.membership.Message.Kind;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.util.ArrayList;
+import dev.belfry.wire.FormatException;
+import dev.belfry.wire.In;
+import dev.belfry.wire.Out;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The binary form of a {@link Message}: two bytes of magic, a version, then its fields. */
+/** The binary form of a {@link Message}: a byte that no UTF-8 text has, a version, its fields. */
+@SuppressWarnings("EnumOrdinal")
 final class Wire {
-  private static final int MAGIC = 0xBE1F;
+  private static final int MAGIC = 0xFB;
   private static final int VERSION = 1;
 
   /** Leaves room for more refutations than any cluster will live to make. */
@@ -24,83 +21,59 @@ final class Wire {
   private Wire() {}
 
   static byte[] encode(Message message) {
-    var bytes = new ByteArrayOutputStream(512);
-    try (var out = new DataOutputStream(bytes)) {
-      out.writeShort(MAGIC);
-      out.writeByte(VERSION);
-      out.writeByte(List.of(Kind.values()).indexOf(message.kind()));
-      out.writeLong(message.number());
-      write(message.from(), out);
-      out.writeShort(message.rumours().size());
-      for (Peer rumour : message.rumours()) {
-        write(rumour, out);
-      }
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    return bytes.toByteArray();
+    Out out = new Out(512).u8(MAGIC).u8(VERSION).u8(message.kind().ordinal());
+    write(out.fixed(message.number()), message.from());
+    return out.list(message.rumours(), Wire::write).toArray();
   }
 
-  /** Reads a message, or throws {@link IllegalArgumentException} with what is wrong with it. */
+  /** Reads a message, or throws {@link FormatException} with what is wrong with it. */
   static Message decode(byte[] bytes) {
-    try (var in = new DataInputStream(new ByteArrayInputStream(bytes))) {
-      require(in.readUnsignedShort() == MAGIC, "it is not a membership message");
-      require(in.readUnsignedByte() == VERSION, "it is from a newer Belfry; upgrade this node");
-      Kind kind = choose(Kind.values(), in);
-      long number = in.readLong();
-      Peer from = readPeer(in);
-      List<Peer> rumours = new ArrayList<>();
-      for (int left = in.readUnsignedShort(); left > 0; left--) {
-        rumours.add(readPeer(in));
-      }
-      require(rumours.size() >= kind.minRumours && in.available() == 0, "it has the wrong length");
-      return new Message(kind, number, from, rumours);
-    } catch (IOException | NumberFormatException e) {
-      throw new IllegalArgumentException("it is cut short or garbled", e);
-    }
+    In in = new In(bytes);
+    require(in.u8() == MAGIC, "it is not Belfry's");
+    Kind kind = in.version(VERSION, "it").choice(Kind.values());
+    long number = in.fixed();
+    Peer from = readPeer(in);
+    List<Peer> rumours = in.list(Wire::readPeer);
+    require(rumours.size() >= kind.minRumours && !in.hasMore(), "it has the wrong length");
+    return new Message(kind, number, from, rumours);
   }
 
-  private static void write(Peer peer, DataOutputStream out) throws IOException {
-    out.writeUTF(peer.identity());
-    out.writeUTF(peer.address());
-    out.writeLong(peer.process());
-    out.writeLong(peer.incarnation());
-    out.writeByte(List.of(Status.values()).indexOf(peer.status()));
-    out.writeByte(peer.labels().size());
-    for (Map.Entry<String, String> label : peer.labels().entrySet()) {
-      out.writeUTF(label.getKey());
-      out.writeUTF(label.getValue());
-    }
+  private static void write(Out out, Peer peer) {
+    out.text(peer.identity()).text(peer.address()).fixed(peer.process()).number(peer.incarnation());
+    out.u8(peer.status().ordinal());
+    out.list(peer.labels().entrySet(), (o, label) -> o.text(label.getKey()).text(label.getValue()));
   }
 
-  private static Peer readPeer(DataInputStream in) throws IOException {
-    String identity = in.readUTF();
-    String address = in.readUTF();
-    long process = in.readLong();
-    long incarnation = in.readLong();
+  private static Peer readPeer(In in) {
+    String identity = in.text();
+    String address = in.text();
+    long process = in.fixed();
+    long incarnation = in.number();
     require(
         MembershipSettings.isIdentity(identity)
             && Address.parse(address) != null
             && incarnation >= 0
             && incarnation <= MAX_INCARNATION,
         "it names an impossible member");
-    Status status = choose(Status.values(), in);
-    Map<String, String> labels = new HashMap<>();
-    for (int left = in.readUnsignedByte(); left > 0; left--) {
-      labels.put(in.readUTF(), in.readUTF());
-    }
-    return new Peer(identity, address, process, incarnation, status, Labels.checked(labels));
+    Status status = in.choice(Status.values());
+    return new Peer(identity, address, process, incarnation, status, readLabels(in));
   }
 
-  private static <T> T choose(T[] values, DataInputStream in) throws IOException {
-    int index = in.readUnsignedByte();
-    require(index < values.length, "it has an unknown kind or status");
-    return values[index];
+  private static Map<String, String> readLabels(In in) {
+    Map<String, String> labels = new HashMap<>();
+    for (int left = in.count(); left > 0; left--) {
+      labels.put(in.text(), in.text());
+    }
+    try {
+      return Labels.checked(labels);
+    } catch (IllegalArgumentException e) {
+      throw new FormatException("its labels are too many, too long or out of range");
+    }
   }
 
   private static void require(boolean condition, String problem) {
     if (!condition) {
-      throw new IllegalArgumentException(problem);
+      throw new FormatException(problem);
     }
   }
 }

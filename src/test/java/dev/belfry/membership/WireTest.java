@@ -1,10 +1,11 @@
 package dev.belfry.membership;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import dev.belfry.Member.Status;
 import dev.belfry.membership.Message.Kind;
+import dev.belfry.wire.FormatException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +26,8 @@ class WireTest {
     byte[] bytes = Wire.encode(MESSAGE);
     for (int length = 0; length < bytes.length + 3; length++) {
       if (length != bytes.length) {
-        assertRefused(Arrays.copyOf(bytes, length), "it ");
+        assertRefused(
+            Arrays.copyOf(bytes, length), length < bytes.length ? "ends early" : "wrong length");
       }
     }
   }
@@ -33,8 +35,8 @@ class WireTest {
   @Test
   void aNewerVersionIsRefusedByName() {
     byte[] bytes = Wire.encode(MESSAGE);
-    bytes[2]++;
-    assertRefused(bytes, "newer Belfry");
+    bytes[1]++;
+    assertRefused(bytes, "run a newer release");
   }
 
   @Test
@@ -42,8 +44,8 @@ class WireTest {
     assertRefused(Wire.encode(new Message(Kind.VOUCH, 0, FROM, List.of(FROM))), "wrong length");
     assertRefused(from(new Peer("a", "nowhere", 1, 1, Status.ALIVE, Map.of())), "impossible");
     assertRefused(from(FROM.aliveAfter(Long.MAX_VALUE - 1, Map.of())), "impossible");
-    assertRefused(from(FROM.aliveAfter(0, Map.of(Labels.POINTS, "2000000000"))), "points");
-    assertRefused(from(FROM.aliveAfter(0, Map.of(Labels.POINTS, "many"))), "garbled");
+    assertRefused(from(FROM.aliveAfter(0, Map.of(Labels.POINTS, "2000000000"))), "labels");
+    assertRefused(from(FROM.aliveAfter(0, Map.of(Labels.POINTS, "many"))), "labels");
   }
 
   private static byte[] from(Peer peer) {
@@ -51,7 +53,7 @@ class WireTest {
   }
 
   private static void assertRefused(byte[] bytes, String reason) {
-    assertThatIllegalArgumentException()
+    assertThatExceptionOfType(FormatException.class)
         .isThrownBy(() -> Wire.decode(bytes))
         .withMessageContaining(reason);
   }

@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 
 /** Runs real {@link Swim}s over a NATS that loses, delays, reorders and repeats messages. */
@@ -26,6 +27,9 @@ final class Gossip {
 
   /** Whether NATS tells a sender that nobody listens. It does not for a silently cut connection. */
   boolean reportsAbsence = true;
+
+  /** Which senders' messages never reach which receivers. */
+  BiPredicate<Node, Node> blocked = (from, to) -> false;
 
   long delivered;
   final List<String> evictions = new ArrayList<>();
@@ -146,7 +150,9 @@ final class Gossip {
       if (!machine.onNats || to.machine.side != machine.side) {
         return false;
       }
-      carry(() -> to.machine.run(() -> to.input(swim -> swim.receive(message))));
+      if (!blocked.test(this, to)) {
+        carry(() -> to.machine.run(() -> to.input(swim -> swim.receive(message))));
+      }
       return true;
     }
   }

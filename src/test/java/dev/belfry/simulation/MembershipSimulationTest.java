@@ -105,6 +105,16 @@ class MembershipSimulationTest {
   }
 
   @Test
+  void twoMembersThatCannotHearEachOtherAreVouchedForAndNeverSuspected() {
+    Cluster cluster = new Cluster(1, 5, 0);
+    List<Member> before = cluster.node(2).reachable();
+    List<Node> pair = cluster.nodes.subList(0, 2);
+    cluster.gossip.blocked = (from, to) -> from != to && pair.contains(from) && pair.contains(to);
+    cluster.world.run(60_000);
+    assertThat(cluster.node(2).reachable()).isEqualTo(before);
+  }
+
+  @Test
   void aShortFreezeEvictsNobody() {
     forSeeds(
         20,
