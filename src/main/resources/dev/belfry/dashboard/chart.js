@@ -51,7 +51,7 @@ export function chart(id, plotOf) {
     update(
       drawing,
       svg("g", {}, ...plot.levels.flatMap(([share, label]) => level(frame.y(share), width, label))),
-      svg("g", {}, ...minutes(shown, frame)),
+      svg("g", {}, ...level(frame.y(0), width, ""), ...minutes(shown, frame)),
       svg("g", {}, ...plot.marks(frame)),
       plot.hint &&
         svg(

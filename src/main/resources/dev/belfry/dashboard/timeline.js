@@ -9,7 +9,6 @@ import { link } from "./route.js";
 
 const LIMIT = 60;
 const BEAD = 11;
-const MAX_STACK = 5;
 const MIN_LABEL_WIDTH = 40;
 const DAY = 86_400_000;
 const MARKS_MILLIS = [
@@ -52,17 +51,13 @@ function draw({ timers, cursor }, now) {
   const x = (millis) =>
     BEAD + ((width - 3 * BEAD) * Math.log1p(Math.max(millis, 0) / 1000)) / Math.log1p(reach / 1000);
 
-  // Beads that fall on one spot pile up, and a full pile spills into the next column.
-  let [column, stacked] = [-1, 0];
+  // Beads that fall on one spot pile up, and overlap if the pile would not fit.
+  const columns = waits.map((wait) => Math.round(x(wait) / BEAD));
   const beads = timers.map((timer, index) => {
-    const wanted = Math.round(x(waits[index]) / BEAD);
-    if (wanted > column || stacked === MAX_STACK)
-      [column, stacked] = [Math.max(wanted, column + 1), 0];
-    const place = {
-      cx: Math.min(column * BEAD, width),
-      cy: axis - BEAD * (stacked++ + 0.6),
-      r: BEAD / 2,
-    };
+    const column = columns[index];
+    const bottom = columns.indexOf(column);
+    const rise = Math.min(BEAD, (axis - BEAD) / (columns.lastIndexOf(column) - bottom));
+    const place = { cx: column * BEAD, cy: axis - BEAD / 2 - rise * (index - bottom), r: BEAD / 2 };
     return svg(
       "a",
       { href: link({ timer: timer.id }), tabindex: -1 },

@@ -1,6 +1,6 @@
 // The table of timers, by state and by tag or id, a page at a time.
 
-import { findTimer, hasStatus, listTimers, urlOf } from "./api.js";
+import { findTimer, hasStatus, listTimers, token, urlOf } from "./api.js";
 import { byId, html, update } from "./dom.js";
 import { moment, reasonOf, relative } from "./format.js";
 import { STATES, go, link, route } from "./route.js";
@@ -156,8 +156,11 @@ function nothing(cursor) {
     return notice("No calls in flight", "A timer is firing only while its call is under way.");
   if (state !== "pending" && state !== "all")
     return notice(`No ${kind}`, "Finished timers stay visible for a limited time.");
-  const command = `curl ${urlOf("timer")} -d '{"timeout": 60000, "callback":
-  {"transport": "http", "method": "post", "uri": "http://localhost:9000/remind"}}'`;
+  const header = token.get() ? ' -H "authorization: Bearer $BELFRY_TOKEN"' : "";
+  const command = `curl ${urlOf("timer")}${header} -d '{
+  "timeout": 60000,
+  "callback": {"transport": "http", "method": "post", "uri": "http://localhost:9000/"}
+}'`;
   return notice(
     `No ${kind}`,
     "Set one with “New timer”, or from a terminal:",

@@ -19,6 +19,9 @@ export const isServing = (partition) => Boolean(partition.owner) && !partition.p
  * @returns {Verdict}
  */
 export function judge({ partitions }, activity) {
+  if (partitions.length === 0) {
+    return { tone: "warn", headline: "On hold.", reason: "This node is still starting." };
+  }
   const down = partitions.filter((partition) => !isServing(partition));
   if (down.length > 0) {
     const problem = down[0].problem ?? "no owner";

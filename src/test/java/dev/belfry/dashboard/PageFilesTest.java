@@ -36,7 +36,7 @@ class PageFilesTest {
 
     assertThat(page.body()).contains("<title>Belfry</title>");
     assertThat(page.headers().firstValue("content-security-policy").orElseThrow())
-        .contains("default-src 'none'", "frame-ancestors 'none'")
+        .contains("default-src 'none'", "frame-ancestors 'none'", "require-trusted-types-for")
         .doesNotContain("unsafe", "*", "http");
   }
 
