@@ -277,7 +277,8 @@ class BelfryTest {
         thread ->
             thread
                 .getName()
-                .matches("(awaitility|junit|ForkJoinPool|CompletableFuture|BC Entropy).*"));
+                .matches(
+                    "(awaitility|junit|ForkJoinPool|CompletableFuture|Cleaner|process reaper|HttpClient|BC Entropy).*"));
     return threads;
   }
 

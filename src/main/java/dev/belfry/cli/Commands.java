@@ -1,5 +1,7 @@
 package dev.belfry.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.belfry.bench.BenchCommand;
 import dev.belfry.client.ClusterCommand;
 import dev.belfry.client.CronCommand;
@@ -11,7 +13,6 @@ import dev.belfry.config.Key;
 import dev.belfry.config.StartException;
 import dev.belfry.logging.LogSettings;
 import dev.belfry.logging.Logs;
-import dev.belfry.logging.Printable;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
@@ -47,6 +48,8 @@ final class Commands {
     addHelp(belfry);
     belfry.addSubcommand(CommandLine.HelpCommand.class);
     return belfry
+        .setOut(new PrintWriter(System.out, true, UTF_8))
+        .setErr(new PrintWriter(System.err, true, UTF_8))
         .setExpandAtFiles(false)
         .setUsageHelpWidth(100)
         .setUsageHelpLongOptionsMaxWidth(34)
@@ -130,7 +133,7 @@ final class Commands {
 
   private static int complain(ParameterException e) {
     PrintWriter err = e.getCommandLine().getErr();
-    err.println("belfry: " + Printable.of(String.valueOf(e.getMessage())));
+    err.println(Main.complaint(e.getMessage()));
     if (!UnmatchedArgumentException.printSuggestions(e, err)) {
       err.println("See \"" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help\".");
     }
@@ -142,7 +145,7 @@ final class Commands {
     if (!(e instanceof StartException)) {
       throw e;
     }
-    command.getErr().println("belfry: " + Printable.of(String.valueOf(e.getMessage())));
+    command.getErr().println(Main.complaint(e.getMessage()));
     return 1;
   }
 }

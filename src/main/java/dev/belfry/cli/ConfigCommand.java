@@ -3,7 +3,9 @@ package dev.belfry.cli;
 import dev.belfry.config.Report;
 import dev.belfry.config.Settings;
 import dev.belfry.config.Sources;
+import dev.belfry.config.StartException;
 import dev.belfry.logging.Printable;
+import dev.belfry.node.NodeSettings;
 import java.util.List;
 
 /** {@code belfry config}: prints the resolved settings, and where each came from. */
@@ -19,7 +21,7 @@ final class ConfigCommand {
             RunCommand.SCHEMA,
             flags,
             System.getenv(),
-            warning -> System.err.println("belfry: " + Printable.of(warning)));
+            warning -> System.err.println(Main.complaint(warning)));
     List<Report.Row> rows = Report.of(RunCommand.SCHEMA, settings);
     int nameWidth = rows.stream().mapToInt(row -> row.name().length()).max().orElseThrow();
     String format = "%-" + nameWidth + "s  %-" + VALUE_WIDTH + "s  %s";
@@ -27,6 +29,12 @@ final class ConfigCommand {
     for (Report.Row row : rows) {
       String value = row.value().isEmpty() ? "-" : row.value();
       System.out.println(Printable.of(format.formatted(row.name(), value, row.source())));
+    }
+    try {
+      NodeSettings.from(settings);
+    } catch (StartException e) {
+      // No failure: the settings may be meant for a machine with other files and addresses.
+      System.err.println(Main.complaint("a node would not start here: " + e.getMessage()));
     }
     return 0;
   }

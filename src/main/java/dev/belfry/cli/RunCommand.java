@@ -53,6 +53,8 @@ final class RunCommand {
     Logs.start(LogSettings.from(settings, System.getenv(), isTerminal()), System.out);
     Logger log = LoggerFactory.getLogger(RunCommand.class);
     warnings.forEach(log::warn);
+    Thread.setDefaultUncaughtExceptionHandler(
+        (thread, e) -> log.error("Uncaught in thread {}", thread.getName(), e));
 
     Node node = Node.start(settings, Host.server());
     List.of("TERM", "INT", "HUP").forEach(signal -> Signals.on(signal, node::stop));

@@ -95,6 +95,7 @@ final class JsonText {
     if (message.startsWith("Unrecognized character escape")) {
       return "a backslash must be doubled, as in \"\\\\#ccc\"";
     }
-    return message.replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*", "");
+    // Leaves out Jackson's advice to programmers.
+    return message.replaceFirst("(?s)( \\((start marker|for \\w+ starting) at |: enable `).*", "");
   }
 }

@@ -26,7 +26,13 @@ public final class Logs {
     LayoutWrappingEncoder<ILoggingEvent> encoder = new LayoutWrappingEncoder<>();
     encoder.setLayout(settings.pretty() ? new PrettyLayout(settings.colour()) : new JsonLayout());
     encoder.setCharset(UTF_8);
-    OutputStreamAppender<ILoggingEvent> writer = new OutputStreamAppender<>();
+    OutputStreamAppender<ILoggingEvent> writer =
+        new OutputStreamAppender<>() {
+          @Override
+          protected void closeOutputStream() {
+            // The stream is the process's, which may still have a last word to print.
+          }
+        };
     writer.setContext(context);
     writer.setEncoder(encoder);
     writer.setOutputStream(out);

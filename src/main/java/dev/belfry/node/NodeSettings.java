@@ -47,7 +47,7 @@ public record NodeSettings(
               .flatMap(List::stream)
               .toList());
 
-  static NodeSettings from(Settings settings) {
+  public static NodeSettings from(Settings settings) {
     HttpSettings http = HttpSettings.from(settings);
     MembershipSettings membership = MembershipSettings.from(settings);
     return new NodeSettings(

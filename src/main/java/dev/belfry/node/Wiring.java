@@ -49,7 +49,7 @@ import org.slf4j.LoggerFactory;
  *   <li>readiness turns off, and the node leaves the ring;
  *   <li>the engine hands over its partitions and sees its calls through, while the API still
  *       serves;
- *   <li>the API answers what it has accepted, and the engine closes;
+ *   <li>the API answers what it has accepted, and the engine halts;
  *   <li>membership says goodbye, and the channel, NATS, transports and storage close.
  * </ol>
  */
@@ -72,6 +72,7 @@ final class Wiring {
   private final AtomicReference<@Nullable RingVerticle> joinedRing = new AtomicReference<>();
   private final List<TimerListener> listeners = new ArrayList<>();
   private @Nullable SkyringEvents events;
+  private @Nullable TimerVerticle startedEngine;
 
   /** A node's place among its peers, of which a lone node has none. */
   private record Joined(
@@ -106,6 +107,10 @@ final class Wiring {
 
   /** Starts the rest. */
   Parts start() {
+    // Late answers from NATS and the channel land on this thread, so it outlasts them.
+    lifecycle.onStop(
+        "the timer thread",
+        () -> startedEngine == null ? Future.succeededFuture() : startedEngine.close());
     HttpApi api = host.servesApi() ? listen() : null;
     Joined joined = settings.clustered() ? joinCluster() : standAlone();
     RingVerticle ring = joined.ring();
@@ -238,7 +243,8 @@ final class Wiring {
             host.clock());
     // Not cut short by a stop: the storage must not close under an engine that is still opening.
     TimerVerticle engine = Lifecycle.finish(TimerVerticle.start(vertx, parts, joined.link()));
-    lifecycle.onStop("the timers", () -> close(engine));
+    startedEngine = engine;
+    lifecycle.onStop("the timers", () -> halt(engine));
     if (api != null) {
       lifecycle.onStop("the API", api::close);
     }
@@ -261,9 +267,9 @@ final class Wiring {
     return engine.drain();
   }
 
-  private Future<Void> close(TimerVerticle engine) {
+  private Future<Void> halt(TimerVerticle engine) {
     gate.shut();
-    return engine.close();
+    return engine.halt();
   }
 
   private String clusterName() {

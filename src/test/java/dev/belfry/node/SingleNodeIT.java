@@ -9,6 +9,7 @@ import dev.belfry.storage.ChangeList;
 import dev.belfry.storage.Region;
 import dev.belfry.storage.RocksStorage;
 import dev.belfry.testing.BelfryProcess;
+import dev.belfry.testing.NatsServer;
 import dev.belfry.testing.Ports;
 import dev.belfry.testing.Receiver;
 import io.vertx.core.http.HttpServerResponse;
@@ -45,13 +46,13 @@ class SingleNodeIT {
          "callback": {"transport": "http", "method": "post", "uri": "%s"}}"""
             .formatted(receiver.uri("/remind"));
     try (BelfryProcess node = BelfryProcess.node(folder).jvmFlags().start().awaitReady()) {
+      assertThat(node.awaitOutput(node.url()).output())
+          .hasLineCount(1)
+          .contains(node.data().toString());
       long before = System.currentTimeMillis();
       HttpResponse<String> created = node.send("POST", "/timer", body);
       long after = System.currentTimeMillis();
       assertThat(created.statusCode()).isEqualTo(201);
-      assertThat(node.awaitOutput(node.url()).output())
-          .hasLineCount(1)
-          .contains(node.data().toString());
 
       node.kill();
       assertThat(Ports.isFree(node.port())).isTrue();
@@ -105,6 +106,24 @@ class SingleNodeIT {
       addToFormat(node.data(), -1);
 
       assertThat(state(node.start().awaitReady(), "/timer/kept")).isEqualTo("pending");
+    }
+  }
+
+  @Test
+  void aNodeThatWaitsForASeedSaysSoAndCanBeStopped() {
+    try (NatsServer nats = NatsServer.start();
+        BelfryProcess node = BelfryProcess.node(folder, "--nats:hosts=" + nats.hosts())) {
+      node.flags("--channel:port=" + Ports.free(), "-s", "127.0.0.1:" + Ports.free()).start();
+
+      await()
+          .atMost(PATIENCE)
+          .ignoreExceptions()
+          .until(() -> node.get("/ready").body().contains("seed"));
+      assertThat(node.get("/ping").statusCode()).isEqualTo(200);
+      assertThat(node.get("/cluster").statusCode()).isEqualTo(503);
+      assertThat(node.create("a", 1, receiver.uri("/")).statusCode()).isEqualTo(503);
+      assertThat(node.stop()).as(node::output).isZero();
+      assertThat(node.output()).doesNotContain("\"error\"", "Exception");
     }
   }
 
