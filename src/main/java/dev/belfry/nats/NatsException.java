@@ -21,8 +21,6 @@ public final class NatsException extends RuntimeException {
   }
 
   // JetStream's error codes, as listed in the server's errors.json.
-  public static final int TEMPORARILY_UNAVAILABLE = 10008;
-  public static final int CONSUMER_NOT_FOUND = 10014;
   public static final int NO_MESSAGE_FOUND = 10037;
   public static final int NOT_ENABLED_FOR_ACCOUNT = 10039;
   public static final int STREAM_NAME_IN_USE = 10058;
