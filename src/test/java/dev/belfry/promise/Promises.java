@@ -20,7 +20,7 @@ import java.util.Map;
  * out of attempts.
  *
  * @param violations all that is wrong; {@link Kind#LOST} is final only once the system is at rest
- * @param repeats calls beyond the first of each firing
+ * @param repeats accepted calls beyond the first of each firing
  */
 public record Promises(
     List<Violation> violations,
@@ -52,12 +52,13 @@ public record Promises(
     }
     List<Violation> violations = new ArrayList<>();
     stories.values().forEach(story -> violations.addAll(story.judge(faults)));
+    List<String> accepted = calls.stream().filter(Call::accepted).map(Call::deliveryId).toList();
     return new Promises(
         violations,
         requests.stream().filter(Request::acknowledged).count(),
         requests.stream().filter(r -> r.answer == History.Answer.UNKNOWN).count(),
         calls.size(),
-        calls.size() - firstByDeliveryId.size(),
+        accepted.size() - accepted.stream().distinct().count(),
         stories.values().stream().mapToLong(TimerStory::worstLatenessMillis).max().orElse(0));
   }
 

@@ -1,0 +1,221 @@
+package dev.belfry.chaos;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.belfry.promise.Promises;
+import dev.belfry.testing.BelfryProcess;
+import dev.belfry.testing.NatsServer;
+import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.TestInstance;
+
+/** Three nodes on three NATS servers, under load, as processes die. Each story starts healthy. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class ClusterChaosIT {
+  private final Fleet fleet = new Fleet("cluster");
+  private NatsServer nats;
+  private BelfryProcess a;
+  private BelfryProcess b;
+  private BelfryProcess c;
+  private Load load;
+
+  @BeforeAll
+  void prepare() {
+    nats = NatsServer.cluster();
+    a = fleet.member(nats);
+    b = fleet.member(nats);
+    c = fleet.member(nats);
+  }
+
+  @BeforeEach
+  void startHealthy() {
+    fleet.start(a, b, c);
+    fleet.awaitBalance();
+    load = new Load(fleet::serving);
+    load.carryOn();
+  }
+
+  @AfterEach
+  void stopLoad() {
+    if (load != null) {
+      load.close();
+    }
+  }
+
+  @AfterAll
+  void stopAll() {
+    fleet.close();
+    if (nats != null) {
+      nats.close();
+    }
+  }
+
+  @Scenario
+  void aNodeIsKilledAndReturnsWithAnEmptyDisk() {
+    load.during(() -> fleet.kill(a));
+    fleet.deleteDisk(a);
+    fleet.awaitTakeoverFrom(a);
+    load.carryOn();
+
+    fleet.start(a);
+    fleet.awaitBalance();
+
+    Promises promises = load.finish("a node killed, its disk deleted");
+    if (Scenario.LONG) {
+      assertThat(promises.worstLatenessMillis()).isLessThanOrEqualTo(3000);
+    }
+  }
+
+  @Scenario
+  void twoOfThreeAreKilledAndReturnWithStaleDisks() {
+    try (Agenda agenda = new Agenda(b)) {
+      load.during(() -> fleet.kill(b));
+      fleet.awaitTakeoverFrom(b);
+      load.during(() -> fleet.kill(c));
+      fleet.awaitBalance();
+      load.carryOn();
+      agenda.assertIntact(a);
+    }
+
+    fleet.start(b, c);
+    fleet.awaitBalance();
+    load.finish("two of three killed, back with stale disks");
+  }
+
+  @Scenario
+  void anOwnerWakesAfterItsTakeoverAndDoesNoHarm() {
+    load.during(
+        () -> {
+          b.signal("STOP");
+          try {
+            // Clients go on writing to it, so it wakes to requests and timers that were its own.
+            fleet.awaitTakeoverFrom(b);
+            load.carryOn();
+          } finally {
+            b.signal("CONT");
+          }
+        });
+    fleet.awaitBalance();
+    load.carryOn();
+    load.finish("an owner frozen past its takeover");
+  }
+
+  @Scenario
+  void aNodeIsKilledInTheMiddleOfItsHandOver() {
+    // It cannot finish stopping while the outcomes of these calls are still to be passed on.
+    load.holdCalls(2000, 30);
+    int share = fleet.owned(c, a);
+    fleet.withdraw(c);
+    load.during(
+        () -> {
+          c.signal("TERM");
+          Eventually.holds(() -> "a partition has moved", () -> fleet.owned(c, a) < share);
+          assertThat(c.isAlive()).as("it is still handing over").isTrue();
+          fleet.kill(c);
+        });
+    load.holdCalls(30, 0);
+    fleet.awaitBalance();
+    load.finish("a kill in the middle of a hand-over");
+  }
+
+  @Scenario
+  void anOwnerIsKilledInTheMiddleOfACheckpoint() {
+    // Copying these forward takes seconds, and replacing them makes the log outgrow them.
+    List<String> heavy = Streams.idsIn(5, "heavy" + System.nanoTime()).limit(20).toList();
+    heavy.forEach(load::storeHeavy);
+    BelfryProcess owner = fleet.ownerOf(5);
+    Eventually.holds(
+        () -> "a checkpoint has begun",
+        () -> {
+          heavy.subList(0, 3).forEach(load::storeHeavy);
+          return Streams.isCheckpointing(nats, 5);
+        });
+    load.during(
+        () -> {
+          owner.signal("STOP");
+          boolean interrupted = Streams.isCheckpointing(nats, 5);
+          fleet.kill(owner);
+          assertThat(interrupted).as("the checkpoint was unfinished").isTrue();
+        });
+    Eventually.holds(() -> "a successor has finished it", () -> !Streams.isCheckpointing(nats, 5));
+
+    // Its partitions come back to it built from the trimmed log alone.
+    fleet.deleteDisk(owner);
+    fleet.start(owner);
+    fleet.awaitBalance();
+    load.finish("a kill in the middle of a checkpoint");
+  }
+
+  @Scenario
+  void aRollingRestartFailsNoRequestAndRepeatsNoCall() {
+    for (BelfryProcess node : fleet.all()) {
+      fleet.stop(node);
+      fleet.start(node);
+    }
+    fleet.awaitBalance();
+
+    assertThat(load.failures()).isEmpty();
+    load.finish("a rolling restart");
+  }
+
+  @Scenario
+  void aNatsServerIsKilled() {
+    NatsServer.Server server = Streams.busiestLeader(nats);
+    load.during(
+        () -> {
+          server.kill();
+          try {
+            Streams.awaitEveryPartitionWritable(a);
+            load.carryOn();
+          } finally {
+            server.restart();
+          }
+          Streams.awaitEveryPartitionWritable(a);
+        });
+    load.finish("a NATS server killed");
+  }
+
+  @Scenario
+  void allOfNatsIsRestarted() {
+    load.during(
+        () -> {
+          nats.kill();
+          try {
+            Eventually.holds(() -> "/ready says 503", () -> a.get("/ready").statusCode() == 503);
+            assertThat(a.get("/ping").statusCode()).isEqualTo(200);
+          } finally {
+            nats.restart();
+          }
+          Streams.awaitEveryPartitionWritable(a);
+        });
+    fleet.awaitBalance();
+    load.finish("all of NATS restarted");
+  }
+
+  @Scenario
+  void everythingIsKilledAtOnce() {
+    load.during(
+        () -> {
+          fleet.kill(a, b, c);
+          nats.kill();
+        });
+    nats.restart();
+    fleet.start(a, b, c);
+    load.carryOn();
+    load.finish("everything killed at once");
+  }
+
+  @Scenario
+  void aStreamIsDeletedAndItsOwnerRestoresIt() {
+    load.during(
+        () -> {
+          Streams.delete(nats, 0);
+          Streams.awaitEveryPartitionWritable(a);
+        });
+    load.carryOn();
+    load.finish("a stream deleted");
+  }
+}

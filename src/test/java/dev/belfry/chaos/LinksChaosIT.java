@@ -1,0 +1,125 @@
+package dev.belfry.chaos;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.belfry.testing.BelfryProcess;
+import dev.belfry.testing.NatsServer;
+import dev.belfry.testing.Ports;
+import io.vertx.core.Vertx;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+
+/**
+ * Three nodes whose every connection passes through a {@link Link}. There is one NATS server, since
+ * a cluster of them would tell the nodes its own addresses.
+ */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class LinksChaosIT {
+  private final Fleet fleet = new Fleet("links");
+  private final Vertx vertx = Vertx.vertx();
+  private final List<Link> toNats = new ArrayList<>();
+  private final List<Link> channels = new ArrayList<>();
+  private NatsServer nats;
+  private Load load;
+
+  @BeforeAll
+  void prepare() {
+    nats = NatsServer.start(1, 128 << 20, "");
+    for (int i = 0; i < 3; i++) {
+      int channelPort = Ports.free();
+      toNats.add(new Link(vertx, nats.servers().get(0).port()));
+      channels.add(new Link(vertx, channelPort));
+      fleet.lone(
+          "--nats:hosts=" + toNats.get(i).address(),
+          "--channel:port=" + channelPort,
+          "--channel:advertise=" + channels.get(i).address());
+    }
+  }
+
+  @BeforeEach
+  void startHealthy() {
+    toNats.forEach(Link::mend);
+    channels.forEach(Link::mend);
+    fleet.start(fleet.all());
+    fleet.awaitBalance();
+    load = new Load(fleet::serving);
+    load.carryOn();
+  }
+
+  @AfterEach
+  void stopLoad() {
+    if (load != null) {
+      load.close();
+    }
+  }
+
+  @AfterAll
+  void stopAll() {
+    fleet.close();
+    vertx.close().await();
+    if (nats != null) {
+      nats.close();
+    }
+  }
+
+  @Test
+  void oneNatsServerWorksWithAWarningThatItIsOneCopy() {
+    assertThat(fleet.node(0).allOutput()).containsIgnoringCase("one copy");
+    assertThat(load.failures()).isEmpty();
+    load.finish("no fault, one NATS server");
+  }
+
+  @Scenario
+  void aNodeIsCutOffFromNats() {
+    BelfryProcess node = fleet.node(0);
+    load.during(
+        () -> {
+          toNats.get(0).cut();
+          fleet.awaitTakeoverFrom(node);
+          Eventually.holds(() -> "/ready says 503", () -> node.get("/ready").statusCode() == 503);
+          load.carryOn();
+          toNats.get(0).mend();
+        });
+    fleet.awaitBalance();
+    load.carryOn();
+    load.finish("a node cut off from NATS");
+  }
+
+  @Scenario
+  void nodesAreCutOffFromEachOtherButNotFromNats() {
+    // No owner loses its log, so no call may repeat.
+    channels.forEach(Link::cut);
+    Eventually.holds(() -> "a forwarded request fails", () -> !load.failures().isEmpty());
+    load.carryOn();
+    channels.forEach(Link::mend);
+
+    fleet.awaitBalance();
+    load.finish("nodes cut off from each other");
+  }
+
+  @Scenario
+  void natsRunsOutOfStorage() {
+    load.during(
+        () -> {
+          Streams.fill(nats);
+          try {
+            Eventually.holds(() -> "a request is refused", () -> !load.failures().isEmpty());
+            for (BelfryProcess node : fleet.all()) {
+              Eventually.holds(
+                  () -> "/ready says 503", () -> node.get("/ready").statusCode() == 503);
+            }
+          } finally {
+            Streams.free(nats);
+          }
+          fleet.awaitBalance();
+        });
+    load.carryOn();
+    load.finish("NATS's storage full");
+  }
+}

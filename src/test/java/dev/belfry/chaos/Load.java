@@ -1,0 +1,297 @@
+package dev.belfry.chaos;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.belfry.promise.History;
+import dev.belfry.promise.Promises;
+import dev.belfry.testing.BelfryProcess;
+import dev.belfry.testing.Receiver;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.http.HttpClient;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerResponse;
+import io.vertx.core.http.PoolOptions;
+import io.vertx.core.http.RequestOptions;
+import io.vertx.core.json.JsonObject;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.Random;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+
+/**
+ * Clients that create, replace and cancel timers at a steady rate, the receiver that those timers
+ * call, and the history of both.
+ *
+ * <p>Most timers fall due within moments, so that faults meet calls in flight and cancels race
+ * firings. Some are <em>sleepers</em>, due long after the scenario; half of those are cancelled at
+ * once. Cancelling them all at the end shows whether any was lost or came back.
+ */
+final class Load implements AutoCloseable {
+  private static final int TIMERS_A_SECOND = Scenario.LONG ? 300 : 80;
+  private static final int MAX_TIMEOUT_MILLIS = Scenario.LONG ? 5000 : 1000;
+  private static final int SLEEPER_MILLIS = 3_600_000;
+  private static final int TICK_MILLIS = 25;
+  private static final int MAX_UNANSWERED = 600;
+
+  /** How long before a fault a call may have come, with its outcome still on its way to the log. */
+  private static final long IN_FLIGHT_MILLIS = 2000;
+
+  private static final AtomicLong NAMES = new AtomicLong();
+
+  private final Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1));
+  private final HttpClient http =
+      vertx
+          .httpClientBuilder()
+          .with(new PoolOptions().setHttp1MaxSize(MAX_UNANSWERED))
+          .withConnectHandler(
+              connection -> connection.exceptionHandler(reset -> connection.close()))
+          .build();
+  private final Receiver receiver = Receiver.start().answer(this::receive);
+  private final History history = new History();
+  private final Random random = new Random(NAMES.get());
+  private final Supplier<List<BelfryProcess>> serving;
+  private final Queue<String> sleepers = new ConcurrentLinkedQueue<>();
+  private final Queue<String> failures = new ConcurrentLinkedQueue<>();
+  private final Queue<String> surprises = new ConcurrentLinkedQueue<>();
+  private final AtomicInteger unanswered = new AtomicInteger();
+  private final AtomicInteger acknowledged = new AtomicInteger();
+  private final AtomicInteger held = new AtomicInteger();
+  private final long ticker;
+  private volatile int holdMillis = 30;
+
+  /** Starts sending to whichever nodes are in service at each moment. */
+  Load(Supplier<List<BelfryProcess>> serving) {
+    this.serving = serving;
+    this.ticker = vertx.setPeriodic(TICK_MILLIS, tick -> tick());
+  }
+
+  /** Waits until the nodes have acknowledged another stretch of requests, and made some calls. */
+  void carryOn() {
+    int requests = acknowledged.get() + TIMERS_A_SECOND * (Scenario.LONG ? 6 : 1);
+    int calls = receiver.calls().size() + 10;
+    Eventually.holds(
+        () -> "the load gets through; it last met " + lastFailures(),
+        () -> acknowledged.get() >= requests && receiver.calls().size() >= calls);
+  }
+
+  /** Runs a fault. Calls made while it lasts, or just before, may be repeated; no others may. */
+  void during(Runnable fault) {
+    long fromMillis = System.currentTimeMillis() - IN_FLIGHT_MILLIS - holdMillis;
+    fault.run();
+    history.fault(fromMillis, System.currentTimeMillis() + IN_FLIGHT_MILLIS);
+  }
+
+  /** Makes the receiver slow to answer, and waits until it holds this many calls. */
+  void holdCalls(int millis, int count) {
+    holdMillis = millis;
+    Eventually.holds(() -> count + " calls are in flight", () -> held.get() >= count);
+  }
+
+  /** Stores a sleeper of about 200 kB, or replaces it, and waits for the answer. */
+  void storeHeavy(String id) {
+    boolean known = sleepers.contains(id);
+    String version = "v" + NAMES.incrementAndGet();
+    long dueMillis = System.currentTimeMillis() + SLEEPER_MILLIS;
+    String body = body(version + " ".repeat(200_000), dueMillis);
+    if (known) {
+      send(HttpMethod.PUT, id, body, () -> history.replace(id, version, dueMillis)).await();
+    } else {
+      sleepers.add(id);
+      send(HttpMethod.POST, id, body, () -> history.create(id, version, dueMillis)).await();
+    }
+  }
+
+  /** Returns the 503s and lost answers so far, from nodes that were in service. */
+  List<String> failures() {
+    return List.copyOf(failures);
+  }
+
+  /** Stops the clients, waits for all that is owed, and fails unless every promise was kept. */
+  Promises finish(String scenario) {
+    vertx.cancelTimer(ticker);
+    Eventually.holds(() -> "every request is answered", () -> unanswered.get() == 0);
+    for (String id : sleepers) {
+      Eventually.holds(
+          () -> "a sleeper can be cancelled: " + lastFailures(), () -> cancel(id).await());
+    }
+    boolean drained = Eventually.gives(this::nothingIsLive);
+    Promises promises = Promises.check(history);
+    System.out.println(scenario + ": " + promises);
+    promises.assertKept();
+    assertThat(surprises).as("answers that are neither a result nor a 503").isEmpty();
+    assertThat(drained).as("no timer is left pending or firing").isTrue();
+    return promises;
+  }
+
+  @Override
+  public void close() {
+    vertx.close().await();
+    receiver.close();
+  }
+
+  private boolean nothingIsLive() {
+    BelfryProcess node = serving.get().get(0);
+    for (String state : List.of("pending", "firing", "pending")) {
+      var page = node.get("/timers?limit=1&tag=" + tag() + "&state=" + state);
+      if (page.statusCode() != 200
+          || !new JsonObject(page.body()).getJsonArray("timers").isEmpty()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private void tick() {
+    int count = TIMERS_A_SECOND * TICK_MILLIS / 1000;
+    for (int i = 0; i < count && unanswered.get() < MAX_UNANSWERED; i++) {
+      String id = "t" + NAMES.incrementAndGet();
+      unanswered.incrementAndGet();
+      lifeOf(id).onComplete(done -> unanswered.decrementAndGet());
+    }
+  }
+
+  private Future<Boolean> lifeOf(String id) {
+    return switch (random.nextInt(10)) {
+      case 0 -> sleeper(id).compose(stored -> random.nextBoolean() ? cancel(id) : done());
+      case 1, 2 -> create(id, soon()).compose(stored -> later(() -> cancel(id)));
+      case 3, 4 -> create(id, soon()).compose(stored -> later(() -> replace(id)));
+      case 5 ->
+          create(id, soon())
+              .compose(stored -> later(() -> replace(id)))
+              .compose(replaced -> cancel(id))
+              .compose(cancelled -> create(id, soon()));
+      default -> create(id, soon());
+    };
+  }
+
+  private Future<Boolean> sleeper(String id) {
+    sleepers.add(id);
+    return create(id, System.currentTimeMillis() + SLEEPER_MILLIS);
+  }
+
+  private Future<Boolean> create(String id, long dueMillis) {
+    String version = "v" + NAMES.incrementAndGet();
+    return send(
+        HttpMethod.POST,
+        id,
+        body(version, dueMillis),
+        () -> history.create(id, version, dueMillis));
+  }
+
+  private Future<Boolean> replace(String id) {
+    String version = "v" + NAMES.incrementAndGet();
+    long dueMillis = soon();
+    return send(
+        HttpMethod.PUT,
+        id,
+        body(version, dueMillis),
+        () -> history.replace(id, version, dueMillis));
+  }
+
+  private Future<Boolean> cancel(String id) {
+    return send(HttpMethod.DELETE, id, "", () -> history.cancel(id));
+  }
+
+  /** Gives whether there was a definite answer. */
+  private Future<Boolean> send(
+      HttpMethod method, String id, String body, Supplier<History.Request> record) {
+    List<BelfryProcess> nodes = serving.get();
+    if (nodes.isEmpty()) {
+      return Future.succeededFuture(false);
+    }
+    BelfryProcess node = nodes.get(random.nextInt(nodes.size()));
+    History.Request request = record.get();
+    return http.request(
+            new RequestOptions()
+                .setMethod(method)
+                .setAbsoluteURI(
+                    node.url() + (method == HttpMethod.POST ? "/timer" : "/timer/" + id))
+                .putHeader("x-timer-id", id)
+                .setIdleTimeout(30_000))
+        .compose(outgoing -> outgoing.send(body))
+        .map(response -> answered(request, response))
+        .otherwise(Throwable::toString)
+        .map(
+            failure -> {
+              if (!failure.isEmpty() && serving.get().contains(node)) {
+                failures.add(method + " " + id + " on port " + node.port() + ": " + failure);
+              }
+              return failure.isEmpty();
+            });
+  }
+
+  /** Records an answer, and returns why it was no definite one, or nothing. */
+  private String answered(History.Request request, HttpClientResponse response) {
+    int status = response.statusCode();
+    switch (status) {
+      case 200, 201 -> request.done(System.currentTimeMillis());
+      case 202 -> request.cancelled(Long.parseLong(response.getHeader("x-timer-attempts")));
+      case 404 -> request.notFound();
+      case 409 -> request.conflict();
+      default -> {
+        String failure = status + " " + response.getHeader("x-skyring-reason");
+        if (status != 503 || response.getHeader("retry-after") == null) {
+          surprises.add(failure);
+        }
+        return failure;
+      }
+    }
+    acknowledged.addAndGet(status < 300 ? 1 : 0);
+    return "";
+  }
+
+  private void receive(Receiver.Call call, HttpServerResponse response) {
+    boolean accepted = call.attempt() > 1 || random.nextInt(20) > 0;
+    history.called(
+        call.timerId(),
+        call.body(),
+        call.deliveryId(),
+        call.attempt(),
+        call.arrivedMillis(),
+        accepted);
+    held.incrementAndGet();
+    vertx.setTimer(
+        holdMillis,
+        elapsed -> {
+          held.decrementAndGet();
+          response.setStatusCode(accepted ? 200 : 500).end();
+        });
+  }
+
+  private String body(String version, long dueMillis) {
+    return """
+        {"at": %d, "data": "%s", "tags": ["%s"], "retry": {"attempts": 100, "initial": 50, "max": 200},
+         "callback": {"transport": "http", "method": "post", "uri": "%s"}}"""
+        .formatted(dueMillis, version, tag(), receiver.uri("/"));
+  }
+
+  private String tag() {
+    return "load-" + receiver.port();
+  }
+
+  private long soon() {
+    return System.currentTimeMillis() + 1 + random.nextInt(MAX_TIMEOUT_MILLIS);
+  }
+
+  private Future<Boolean> later(Supplier<Future<Boolean>> step) {
+    return vertx
+        .timer(1 + random.nextInt(Math.min(MAX_TIMEOUT_MILLIS, 1000)))
+        .compose(elapsed -> step.get());
+  }
+
+  private static Future<Boolean> done() {
+    return Future.succeededFuture(true);
+  }
+
+  private List<String> lastFailures() {
+    List<String> all = new ArrayList<>(failures);
+    return all.subList(Math.max(0, all.size() - 3), all.size());
+  }
+}

@@ -1,0 +1,37 @@
+package dev.belfry.chaos;
+
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.TestTemplate;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.extension.TestTemplateInvocationContext;
+import org.junit.jupiter.api.extension.TestTemplateInvocationContextProvider;
+
+/** A test that runs once in CI, and {@code chaos.rounds} times under {@code scripts/chaos}. */
+@Target(ElementType.METHOD)
+@Retention(RetentionPolicy.RUNTIME)
+@TestTemplate
+@ExtendWith(Scenario.Rounds.class)
+@interface Scenario {
+  /** Whether this is the long run, with more load and longer faults, on a machine of its own. */
+  boolean LONG = Boolean.getBoolean("chaos.long");
+
+  final class Rounds implements TestTemplateInvocationContextProvider {
+    @Override
+    public boolean supportsTestTemplate(ExtensionContext context) {
+      return true;
+    }
+
+    @Override
+    public Stream<TestTemplateInvocationContext> provideTestTemplateInvocationContexts(
+        ExtensionContext context) {
+      return Stream.<TestTemplateInvocationContext>generate(
+              () -> new TestTemplateInvocationContext() {})
+          .limit(Integer.getInteger("chaos.rounds", 1));
+    }
+  }
+}
