@@ -48,15 +48,16 @@ class LauncherTest {
   }
 
   @Test
-  void aStaleJarIsRebuiltEvenIfADeadLauncherLeftItsLock() throws IOException {
+  void aJarIsRebuiltIfItIsStaleOrItsBuilderDied() throws IOException {
     BelfryProcess first = launch("");
     finish(first);
     Files.setLastModifiedTime(root.resolve("target/belfry.jar"), FileTime.fromMillis(1000));
+    finish(launch(""));
     Files.createSymbolicLink(root.resolve("target/build.lock"), Path.of("" + first.pid()));
 
     finish(launch(""));
 
-    assertThat(folder.resolve("builds")).hasContent("built\nbuilt");
+    assertThat(folder.resolve("builds")).hasContent("built\nbuilt\nbuilt");
   }
 
   @Test
