@@ -107,9 +107,8 @@ final class Streams {
             if (fenced && entry.sequence() != log.last + 1) {
               return new Ok<>(false);
             }
-            if (rollup) {
+            if (rollup && log.entries.values().removeIf(kept -> kept.lane() == lane)) {
               trims++;
-              log.entries.values().removeIf(kept -> kept.lane() == lane);
             }
             log.last++;
             log.entries.put(log.last, new Kept(lane, new Stored(log.last, entry.bytes())));
