@@ -94,21 +94,25 @@ final class Creates implements Workload {
   }
 
   @Override
-  public int acknowledge(int request, Wire answer) {
+  public Verdict judge(int request, Wire answer) {
     BitSet promised = arrivals.promised();
-    if (batch == 1) {
-      promised.set(request, answer.status() == 201);
-      return answer.status() == 201 ? 1 : 0;
+    if (batch == 1 || answer.status() != 200) {
+      promised.set(request * batch, answer.status() == 201);
+      return Verdict.expecting(201, answer);
     }
     int created = 0;
-    int at = answer.status() == 200 ? answer.findInBody(STATUS, 0) : -1;
+    int refusal = 0;
+    int at = answer.findInBody(STATUS, 0);
     for (int number = request * batch; at >= 0; number++) {
-      if (answer.numberAt(at, 4) == 201) {
+      int status = (int) answer.numberAt(at, 4);
+      if (status == 201) {
         promised.set(number);
         created++;
+      } else {
+        refusal = status;
       }
       at = answer.findInBody(STATUS, at);
     }
-    return created;
+    return new Verdict(created, refusal);
   }
 }

@@ -75,7 +75,7 @@ final class Load {
       }
     }
     tally.unanswered(inFlight);
-    tally.finish(now);
+    tally.finish(sent, now);
   }
 
   private boolean isSending(long now) {
@@ -143,11 +143,12 @@ final class Load {
       }
       if (request != NONE && wire.nextMessage()) {
         lastActivityNanos = elapsedNanos();
-        int operations = workload.acknowledge(request, wire);
-        if (operations > 0) {
-          tally.acknowledged(operations, lastActivityNanos - plannedNanos);
-        } else {
-          tally.refused(wire, lastActivityNanos - sentNanos);
+        Workload.Verdict verdict = workload.judge(request, wire);
+        if (verdict.acknowledged() > 0) {
+          tally.acknowledged(verdict.acknowledged(), lastActivityNanos - plannedNanos);
+        }
+        if (verdict.acknowledged() == 0 || verdict.refusal() != 0) {
+          tally.refused(verdict.refusal(), wire, lastActivityNanos - sentNanos);
         }
         request = NONE;
         inFlight--;

@@ -13,6 +13,7 @@ final class Tally {
   private final Histogram refusalMicros = new Histogram(3);
   private final Map<String, Long> failures = new TreeMap<>();
   private String firstRefusal = "";
+  private long sent;
   private long elapsedNanos;
 
   void acknowledged(int operations, long nanos) {
@@ -24,12 +25,12 @@ final class Tally {
     return acknowledged.get();
   }
 
-  void refused(Wire answer, long nanos) {
+  void refused(int status, Wire answer, long nanos) {
     if (refusalMicros.getTotalCount() == 0) {
       firstRefusal = "; the first refusal said: " + answer.excerpt();
     }
     refusalMicros.recordValue(nanos / 1000);
-    failures.merge(refusal(answer.status()), 1L, Long::sum);
+    failures.merge(refusal(status), 1L, Long::sum);
   }
 
   void unanswered(long requests) {
@@ -43,10 +44,11 @@ final class Tally {
   }
 
   long sent() {
-    return latencyMicros.getTotalCount() + failed();
+    return sent;
   }
 
-  void finish(long nanos) {
+  void finish(long requests, long nanos) {
+    sent = requests;
     elapsedNanos = nanos;
   }
 

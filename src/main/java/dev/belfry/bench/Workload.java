@@ -7,6 +7,17 @@ interface Workload {
   /** Writes a whole request, which the schedule meant to be sent at {@code plannedMillis}. */
   void write(int request, long plannedMillis, Server server, ByteBuffer out);
 
-  /** Reads the answer, and returns how many operations it acknowledges. */
-  int acknowledge(int request, Wire answer);
+  /** Reads the answer. */
+  Verdict judge(int request, Wire answer);
+
+  /**
+   * What an answer says. A bulk request may be both acknowledged and refused, each in part.
+   *
+   * @param refusal the status with which something was refused, or 0
+   */
+  record Verdict(int acknowledged, int refusal) {
+    static Verdict expecting(int status, Wire answer) {
+      return answer.status() == status ? new Verdict(1, 0) : new Verdict(0, answer.status());
+    }
+  }
 }

@@ -97,6 +97,9 @@ final class LatenessBench {
     Samples p99 = millis(rounds.get(0), 99);
     Samples floor = millis(rounds.get(1), 99);
     Report report = rig.report;
+    Samples reached =
+        Samples.of(rounds.get(0), round -> round.delivered() * 1e3 / length.toMillis());
+    report.figure("timers", reached, Unit.PER_SECOND, Target.atLeast(0.95 * perSecond));
     report.figure("median", millis(rounds.get(0), 50), Unit.MILLIS);
     report.figure("p99", p99, Unit.MILLIS, targets);
     report.figure("worst", millis(rounds.get(0), 100), Unit.MILLIS);

@@ -13,7 +13,7 @@ final class OverloadBench {
   private OverloadBench() {}
 
   static void run(Rig rig) throws Exception {
-    Subject node = rig.node().warmUpCreates(64);
+    Subject node = rig.node();
     overload(rig, node, "single", 1, 64, 4096);
     overload(rig, node, "bulk", 100, 16, 1024);
   }
@@ -23,8 +23,7 @@ final class OverloadBench {
       throws Exception {
     Duration length = rig.effort.round();
     Plan calm = Plan.closed(calmConnections, length);
-    node.createFar(calm, batch);
-    long before = node.pending();
+    node.createFar(Plan.closed(calmConnections, rig.effort.warmUp()), batch);
     record Round(Tally calm, Tally flooded) {}
     List<Round> rounds =
         rig.rounds(
@@ -44,15 +43,8 @@ final class OverloadBench {
     report.figure(kind + ": really offered", offered.over(most), Unit.TIMES);
     report.figure(kind + ": accepted", accepted.over(most), Unit.PERCENT, Target.atLeast(0.8));
     reportRefusals(report, kind, floods);
-    long acknowledged =
-        rounds.stream()
-            .mapToLong(round -> round.calm().acknowledged() + round.flooded().acknowledged())
-            .sum();
     node.first().restart();
-    report.none(kind + ": lost across kill -9", before + acknowledged - node.pending());
-    if (batch == 1) {
-      node.warmUpCreates(64);
-    }
+    report.none(kind + ": lost across kill -9", node.notPending());
   }
 
   private static void reportRefusals(Report report, String kind, List<Tally> floods) {

@@ -17,8 +17,7 @@ final class PendingBench {
   static void twoMillion(Rig rig) throws Exception {
     Subject node = rig.smallHeapNode();
     Samples empty = restartSeconds(rig, node);
-    int count = rig.effort.count(2_000_000);
-    node.fill(count, "");
+    node.fill(rig.effort.count(2_000_000), "");
     double resident = Usage.peakResidentMegabytes(node.first().pid());
     Samples full = restartSeconds(rig, node);
     Report report = rig.report;
@@ -26,7 +25,7 @@ final class PendingBench {
     report.figure("ready after kill -9, empty", empty, Unit.SECONDS);
     report.figure("ready after kill -9, 2 million", full, Unit.SECONDS, atMost(5));
     report.figure("full over empty", full.over(empty), Unit.TIMES);
-    report.none("timers lost", Math.max(0, count - node.pending()));
+    report.none("timers lost", node.notPending());
   }
 
   /** A tenth of the timers carry the tag. */
@@ -67,9 +66,8 @@ final class PendingBench {
     double resident = Usage.peakResidentMegabytes(process.pid());
     report.figure("peak resident", resident, Unit.MEGABYTES, Target.under(600));
     report.figure("on disk", Usage.diskMegabytes(process.data()), Unit.MEGABYTES);
-    long before = node.pending();
     report.figure("ready after kill -9", restartSeconds(rig, node), Unit.SECONDS, atMost(3));
-    report.none("timers lost", before - node.pending());
+    report.none("timers lost", node.notPending());
     report.none("requests failed", node.failedRequests());
     report.plot("cost-against-pending.svg", rates, memory, disk);
   }

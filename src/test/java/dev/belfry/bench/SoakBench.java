@@ -54,6 +54,8 @@ final class SoakBench {
                   Unit.MEGABYTES.format(reading.disk())));
     }
     Report report = rig.report;
+    Samples kept = Samples.of(readings, reading -> reading.perSecond() / REQUESTS_PER_SECOND);
+    report.figure("of 9,000 requests a second", kept, Unit.PERCENT, atLeast(0.95));
     report.figure(
         "rate, late over early", drift(readings, Reading::perSecond), Unit.TIMES, atLeast(0.95));
     report.figure(
@@ -104,11 +106,11 @@ final class SoakBench {
     }
 
     @Override
-    public int acknowledge(int request, Wire answer) {
+    public Verdict judge(int request, Wire answer) {
       if (isCancel(request)) {
-        return answer.status() == 202 ? 1 : 0;
+        return Verdict.expecting(202, answer);
       }
-      return (request % KINDS == 1 ? doomed : firing).acknowledge(request, answer);
+      return (request % KINDS == 1 ? doomed : firing).judge(request, answer);
     }
 
     private static boolean isCancel(int request) {

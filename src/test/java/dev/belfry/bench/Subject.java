@@ -26,6 +26,7 @@ final class Subject {
   private final Sink sink;
   private final Effort effort;
   private final AtomicLong failed = new AtomicLong();
+  private final AtomicLong acknowledged = new AtomicLong();
 
   Subject(List<BelfryProcess> processes, Sink sink, Effort effort) {
     this.processes = processes;
@@ -50,6 +51,11 @@ final class Subject {
     return failed.get();
   }
 
+  /** Returns how many acknowledged timers are not pending, which is a loss if none was due. */
+  long notPending() {
+    return acknowledged.get() - pending();
+  }
+
   Load prepare(Plan plan, Workload workload) {
     List<Server> servers =
         processes.stream().map(each -> new Server(URI.create(each.url()), null)).toList();
@@ -59,6 +65,7 @@ final class Subject {
   Tally send(Plan plan, Workload workload) throws IOException {
     Tally tally = prepare(plan, workload).run();
     failed.addAndGet(tally.failed());
+    acknowledged.addAndGet(tally.acknowledged());
     return tally;
   }
 
