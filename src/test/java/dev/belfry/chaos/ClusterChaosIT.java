@@ -72,9 +72,8 @@ class ClusterChaosIT {
   @Scenario
   void twoOfThreeAreKilledAndReturnWithStaleDisks() {
     try (Agenda agenda = new Agenda(b)) {
-      load.during(() -> fleet.kill(b));
-      fleet.awaitTakeoverFrom(b);
-      load.during(() -> fleet.kill(c));
+      // Some partitions lose their owner and their standby, and are rebuilt from the log.
+      load.during(() -> fleet.kill(b, c));
       fleet.awaitBalance();
       load.carryOn();
       agenda.assertIntact(a);
@@ -159,6 +158,73 @@ class ClusterChaosIT {
 
     assertThat(load.failures()).isEmpty();
     load.finish("a rolling restart");
+  }
+
+  @Scenario
+  void allStopTogetherAndKeepTheirTimersForTheNextStart() {
+    load.holdCalls(500, 10);
+    fleet.stop(a, b, c);
+    load.holdCalls(30, 0);
+    fleet.start(a, b, c);
+    load.finish("all stopped together");
+  }
+
+  @Scenario(longOnly = true)
+  void everyNodeLosesItsDisk() {
+    load.during(() -> fleet.kill(a, b, c));
+    List.of(a, b, c).forEach(fleet::deleteDisk);
+    fleet.start(a, b, c);
+    load.finish("every disk deleted");
+  }
+
+  @Scenario(longOnly = true)
+  void natsLosesAllItsDataUnderRunningNodes() {
+    load.during(
+        () -> {
+          nats.kill();
+          nats.servers().forEach(NatsServer.Server::wipe);
+          nats.restart();
+          Streams.awaitEveryPartitionWritable(a);
+        });
+    fleet.awaitBalance();
+    load.finish("all of NATS's data deleted");
+  }
+
+  @Scenario(longOnly = true)
+  void aNatsServerFreezesAndWakesAsAFormerLeader() {
+    NatsServer.Server server = Streams.busiestLeader(nats);
+    load.during(
+        () -> {
+          server.signal("STOP");
+          try {
+            Streams.awaitEveryPartitionWritable(a);
+            load.carryOn();
+          } finally {
+            server.signal("CONT");
+          }
+          fleet.awaitBalance();
+          load.carryOn();
+        });
+    load.finish("a NATS server frozen");
+  }
+
+  @Scenario(longOnly = true)
+  void aMachineDiesWithItsNodeAndItsNatsServer() {
+    NatsServer.Server server = Streams.busiestLeader(nats);
+    load.during(
+        () -> {
+          server.kill();
+          fleet.kill(b);
+          try {
+            Streams.awaitEveryPartitionWritable(a);
+            load.carryOn();
+          } finally {
+            server.restart();
+          }
+          fleet.start(b);
+          fleet.awaitBalance();
+        });
+    load.finish("a node and a NATS server killed together");
   }
 
   @Scenario

@@ -72,14 +72,17 @@ final class Fleet implements AutoCloseable {
 
   /** Sends {@code SIGKILL}, under the feet of the requests in flight. */
   void kill(BelfryProcess... victims) {
-    Stream.of(victims).parallel().forEach(BelfryProcess::kill);
+    Stream.of(victims)
+        .forEach(node -> ProcessHandle.of(node.pid()).ifPresent(ProcessHandle::destroyForcibly));
+    Stream.of(victims).forEach(BelfryProcess::awaitExit);
     serving.removeAll(List.of(victims));
   }
 
-  /** Takes a node out of service, and stops it as planned. */
-  void stop(BelfryProcess node) {
-    serving.remove(node);
-    assertThat(node.stop()).as(node::output).isIn(0, 143);
+  /** Takes nodes out of service, and stops them as planned, all at once. */
+  void stop(BelfryProcess... stopping) {
+    serving.removeAll(List.of(stopping));
+    Stream.of(stopping).forEach(node -> node.signal("TERM"));
+    Stream.of(stopping).forEach(node -> assertThat(node.awaitExit()).as(node::output).isZero());
   }
 
   void withdraw(BelfryProcess node) {

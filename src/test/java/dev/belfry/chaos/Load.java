@@ -15,6 +15,7 @@ import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.PoolOptions;
 import io.vertx.core.http.RequestOptions;
+import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,6 +25,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Clients that create, replace and cancel timers at a steady rate, the receiver that those timers
@@ -121,31 +123,28 @@ final class Load implements AutoCloseable {
       Eventually.holds(
           () -> "a sleeper can be cancelled: " + lastFailures(), () -> cancel(id).await());
     }
-    boolean drained = Eventually.gives(this::nothingIsLive);
+    Eventually.gives(() -> nothingIsLive() && !Promises.check(history).stillOwed());
     Promises promises = Promises.check(history);
     System.out.println(scenario + ": " + promises);
     promises.assertKept();
     assertThat(surprises).as("answers that are neither a result nor a 503").isEmpty();
-    assertThat(drained).as("no timer is left pending or firing").isTrue();
+    assertThat(nothingIsLive()).as("no timer is left pending or firing").isTrue();
     return promises;
   }
 
   @Override
   public void close() {
-    vertx.close().await();
     receiver.close();
+    vertx.close().await();
   }
 
+  /** An empty page that has a cursor is not the end, and a failed call is pending again. */
   private boolean nothingIsLive() {
     BelfryProcess node = serving.get().get(0);
-    for (String state : List.of("pending", "firing", "pending")) {
-      var page = node.get("/timers?limit=1&tag=" + tag() + "&state=" + state);
-      if (page.statusCode() != 200
-          || !new JsonObject(page.body()).getJsonArray("timers").isEmpty()) {
-        return false;
-      }
-    }
-    return true;
+    JsonObject nothing = JsonObject.of("timers", JsonArray.of());
+    return Stream.of("pending", "firing", "pending")
+        .map(state -> node.get("/timers?limit=1&tag=" + tag() + "&state=" + state).body())
+        .allMatch(page -> new JsonObject(page).equals(nothing));
   }
 
   private void tick() {

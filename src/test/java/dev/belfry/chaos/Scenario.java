@@ -20,6 +20,9 @@ import org.junit.jupiter.api.extension.TestTemplateInvocationContextProvider;
   /** Whether this is the long run, with more load and longer faults, on a machine of its own. */
   boolean LONG = Boolean.getBoolean("chaos.long");
 
+  /** Whether CI leaves it out, to stay short. */
+  boolean longOnly() default false;
+
   final class Rounds implements TestTemplateInvocationContextProvider {
     @Override
     public boolean supportsTestTemplate(ExtensionContext context) {
@@ -27,11 +30,17 @@ import org.junit.jupiter.api.extension.TestTemplateInvocationContextProvider;
     }
 
     @Override
+    public boolean mayReturnZeroTestTemplateInvocationContexts(ExtensionContext context) {
+      return true;
+    }
+
+    @Override
     public Stream<TestTemplateInvocationContext> provideTestTemplateInvocationContexts(
         ExtensionContext context) {
+      Scenario scenario = context.getRequiredTestMethod().getAnnotation(Scenario.class);
       return Stream.<TestTemplateInvocationContext>generate(
               () -> new TestTemplateInvocationContext() {})
-          .limit(Integer.getInteger("chaos.rounds", 1));
+          .limit(scenario.longOnly() && !LONG ? 0 : Integer.getInteger("chaos.rounds", 1));
     }
   }
 }
