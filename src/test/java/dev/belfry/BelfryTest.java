@@ -241,6 +241,14 @@ class BelfryTest {
     }
   }
 
+  @Test
+  void aNatsWhoseMessagesAreTooSmallForTheLogIsRefused() {
+    try (NatsServer nats = NatsServer.start(1, 1 << 26, "max_payload: 65536")) {
+      assertThatThrownBy(member("a", nats).start()::await)
+          .hasMessageContainingAll("65536", "max_payload");
+    }
+  }
+
   private Belfry.Builder node(String name) {
     return Belfry.builder().set("storage:path", folder.resolve(name)).transport("note", note);
   }

@@ -3,6 +3,7 @@ package dev.belfry.node;
 import dev.belfry.channel.KeyRouter;
 import dev.belfry.channel.Switchboard;
 import dev.belfry.cluster.Cluster;
+import dev.belfry.config.StartException;
 import dev.belfry.dashboard.Dashboard;
 import dev.belfry.engine.ClusterLink;
 import dev.belfry.engine.TimerVerticle;
@@ -58,6 +59,8 @@ final class Wiring {
 
   /** Enough that no two verticles share a loop. A loop gets its thread only when first used. */
   private static final int MIN_EVENT_LOOPS = 12;
+
+  private static final int MIN_NATS_PAYLOAD_BYTES = 1 << 20;
 
   private final NodeSettings settings;
   private final Host host;
@@ -169,7 +172,7 @@ final class Wiring {
   private Joined joinCluster() {
     gate.starting("connecting to NATS");
     Nats nats = connect("data");
-    lifecycle.await(nats.jetStream().require());
+    requireFit(nats);
     lifecycle.await(transports.useNats(connect("transport")));
     // Once more, so that they stop before that connection closes.
     lifecycle.onStop("transports", transports::close);
@@ -216,6 +219,15 @@ final class Wiring {
         "the NATS connection for " + purpose,
         Nats.connect(vertx, settings.nats(), clusterName(), purpose),
         Nats::close);
+  }
+
+  private void requireFit(Nats nats) {
+    if (nats.maxPayload() < MIN_NATS_PAYLOAD_BYTES) {
+      throw new StartException(
+          "NATS takes messages of only %d bytes, too few for the log; set its max_payload to 1MB or more"
+              .formatted(nats.maxPayload()));
+    }
+    lifecycle.await(nats.jetStream().require());
   }
 
   private RingVerticle startRing(Membership membership) {
