@@ -9,6 +9,7 @@ import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.net.PemKeyCertOptions;
 import java.time.Duration;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,13 +40,14 @@ final class HttpApiVerticle extends VerticleBase {
 
   @Override
   public Future<?> start() {
+    Consumer<Exchange> dispatcher = routes.dispatcher(vertx);
     vertx.setPeriodic(connections.tickMillis(), timer -> connections.tick());
     return vertx
         .createHttpServer(options())
         .connectionHandler(connections::opened)
         .exceptionHandler(cause -> LOG.debug("A connection failed: {}", cause.toString()))
         .invalidRequestHandler(this::malformed)
-        .requestHandler(this::handle)
+        .requestHandler(request -> handle(request, dispatcher))
         .listen(settings.port(), settings.host())
         .map(listening -> server = listening);
   }
@@ -82,14 +84,10 @@ final class HttpApiVerticle extends VerticleBase {
     return options;
   }
 
-  private void handle(HttpServerRequest request) {
+  private void handle(HttpServerRequest request, Consumer<Exchange> dispatcher) {
     Exchange exchange = exchange(request);
     connections.began(exchange);
-    try {
-      routes.dispatch(exchange);
-    } catch (RuntimeException e) {
-      exchange.fail(e);
-    }
+    dispatcher.accept(exchange);
   }
 
   private void malformed(HttpServerRequest request) {

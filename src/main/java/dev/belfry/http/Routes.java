@@ -1,7 +1,10 @@
 package dev.belfry.http;
 
 import dev.belfry.http.Access.Scope;
+import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.ext.web.Router;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
@@ -9,11 +12,14 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 
 /**
- * The table of routes. It is a plain map and no general router: those cost a create a good part of
- * its time, and normalize paths, which would lose ids such as {@code ..} and {@code a//b}.
+ * The table of routes, for one event loop. Those for one timer are looked up directly: a router
+ * would cost a create a good part of its time, and normalize ids such as {@code ..} away. All
+ * others go through Vert.x Web.
  */
 final class Routes {
   private static final String DASHBOARD = "/ui";
+  private static final Route NOT_FOUND =
+      new Route(Scope.READ, exchange -> exchange.fail(new Refusal(404, "Not Found")));
 
   private final Map<HttpMethod, Map<String, Route>> table = new HashMap<>();
   private final Access access;
@@ -52,26 +58,57 @@ final class Routes {
     open(DASHBOARD, exchange -> monitoring.files().handle(exchange.request()));
   }
 
-  void dispatch(Exchange exchange) {
-    HttpMethod method = exchange.request().method();
-    Map<String, Route> routes =
-        table.getOrDefault(method.equals(HttpMethod.HEAD) ? HttpMethod.GET : method, Map.of());
-    String path = TimerPaths.template(exchange.request().path());
-    Route route = routes.get(path);
-    if (route == null && path.startsWith(DASHBOARD + "/")) {
-      route = routes.get(DASHBOARD);
+  /** Returns what sends each request to its route. */
+  Consumer<Exchange> dispatcher(Vertx vertx) {
+    Router router = Router.router(vertx);
+    // The router runs its handlers before it returns, so they can find the exchange here.
+    Exchange[] current = new Exchange[1];
+    table.forEach(
+        (method, routes) ->
+            routes.forEach(
+                (path, route) -> {
+                  if (!isForOneTimer(path)) {
+                    router
+                        .route(method, path.equals(DASHBOARD) ? path + "/*" : path)
+                        .order(path.equals(DASHBOARD) ? 1 : 0)
+                        .handler(context -> serve(current[0], route));
+                  }
+                }));
+    router.route().last().handler(context -> serve(current[0], NOT_FOUND));
+    for (int status : new int[] {400, 404}) {
+      router.errorHandler(status, context -> serve(current[0], NOT_FOUND));
     }
-    access.admit(exchange, route == null ? Scope.READ : route.scope());
-    if (route == null) {
-      throw new Refusal(404, "Not Found");
+    return exchange -> {
+      HttpServerRequest request = exchange.request();
+      String path = TimerPaths.template(request.path());
+      if (isForOneTimer(path)) {
+        serve(
+            exchange, table.getOrDefault(request.method(), Map.of()).getOrDefault(path, NOT_FOUND));
+      } else {
+        current[0] = exchange;
+        router.handle(request);
+      }
+    };
+  }
+
+  private void serve(Exchange exchange, Route route) {
+    try {
+      access.admit(exchange, route.scope());
+      route.handler().accept(exchange);
+    } catch (RuntimeException e) {
+      exchange.fail(e);
     }
-    route.handler().accept(exchange);
+  }
+
+  private static boolean isForOneTimer(String path) {
+    return path.equals("/timer") || path.startsWith("/timer/");
   }
 
   /** Returns every route, as in {@code GET /timer/{id}}. */
   Set<String> names() {
     Set<String> names = new TreeSet<>();
     table.forEach((method, routes) -> routes.keySet().forEach(p -> names.add(method + " " + p)));
+    names.removeIf(name -> name.startsWith("HEAD "));
     return names;
   }
 
@@ -89,5 +126,8 @@ final class Routes {
 
   private void add(HttpMethod method, String path, Route route) {
     table.computeIfAbsent(method, unused -> new HashMap<>()).put(path, route);
+    if (method.equals(HttpMethod.GET)) {
+      add(HttpMethod.HEAD, path, route);
+    }
   }
 }

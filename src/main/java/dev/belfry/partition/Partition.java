@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Partition {
   /** A draft takes nothing more past this size, so with the largest timer it stays under 1 MiB. */
-  static final int BATCH_BYTES = 160 << 10;
+  static final int BATCH_BYTES = 128 << 10;
 
   private static final int BATCH_COMMANDS = 512;
   private static final int BATCH_FIRINGS = 256;

@@ -1,6 +1,5 @@
 package dev.belfry.cluster;
 
-
 import io.vertx.core.spi.cluster.ClusterManager;
 import io.vertx.tests.eventbus.NodeInfoTest;
 import org.junit.ClassRule;
