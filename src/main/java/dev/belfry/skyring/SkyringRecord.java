@@ -21,6 +21,9 @@ final class SkyringRecord {
   private static final ObjectMapper JSON = new ObjectMapper();
   private static final double MAX_MILLIS = 1e14;
 
+  /** A timer must fit in one entry of a replicated log, which is under a megabyte. */
+  private static final int MAX_BYTES = 768 << 10;
+
   private SkyringRecord() {}
 
   /**
@@ -32,6 +35,9 @@ final class SkyringRecord {
     String id = new String(key, UTF_8);
     if (id.isEmpty() || !Utf8.isWellFormed(key) || id.chars().anyMatch(Character::isISOControl)) {
       throw new IllegalArgumentException("its id is not printable text");
+    }
+    if (key.length + value.length > MAX_BYTES) {
+      throw new IllegalArgumentException("it is larger than " + (MAX_BYTES >> 10) + " KiB");
     }
     try {
       JsonNode root = JSON.readTree(value);

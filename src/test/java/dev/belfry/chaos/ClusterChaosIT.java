@@ -6,21 +6,13 @@ import dev.belfry.promise.Promises;
 import dev.belfry.testing.BelfryProcess;
 import dev.belfry.testing.NatsServer;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.TestInstance;
 
-/** Three nodes on three NATS servers, under load, as processes die. Each story starts healthy. */
-@TestInstance(TestInstance.Lifecycle.PER_CLASS)
-class ClusterChaosIT {
-  private final Fleet fleet = new Fleet("cluster");
-  private NatsServer nats;
+/** Three nodes on three NATS servers, under load, as processes die. */
+class ClusterChaosIT extends SharedCluster {
   private BelfryProcess a;
   private BelfryProcess b;
   private BelfryProcess c;
-  private Load load;
 
   @BeforeAll
   void prepare() {
@@ -28,29 +20,6 @@ class ClusterChaosIT {
     a = fleet.member(nats);
     b = fleet.member(nats);
     c = fleet.member(nats);
-  }
-
-  @BeforeEach
-  void startHealthy() {
-    fleet.start(a, b, c);
-    fleet.awaitBalance();
-    load = new Load(fleet::serving);
-    load.carryOn();
-  }
-
-  @AfterEach
-  void stopLoad() {
-    if (load != null) {
-      load.close();
-    }
-  }
-
-  @AfterAll
-  void stopAll() {
-    fleet.close();
-    if (nats != null) {
-      nats.close();
-    }
   }
 
   @Scenario

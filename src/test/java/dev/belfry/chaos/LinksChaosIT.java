@@ -11,22 +11,16 @@ import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestInstance;
 
 /**
  * Three nodes whose every connection passes through a {@link Link}. There is one NATS server, since
  * a cluster of them would tell the nodes its own addresses.
  */
-@TestInstance(TestInstance.Lifecycle.PER_CLASS)
-class LinksChaosIT {
-  private final Fleet fleet = new Fleet("links");
+class LinksChaosIT extends SharedCluster {
   private final Vertx vertx = Vertx.vertx();
   private final List<Link> toNats = new ArrayList<>();
   private final List<Link> channels = new ArrayList<>();
-  private NatsServer nats;
-  private Load load;
 
   @BeforeAll
   void prepare() {
@@ -42,30 +36,15 @@ class LinksChaosIT {
     }
   }
 
-  @BeforeEach
-  void startHealthy() {
+  @AfterEach
+  void mendLinks() {
     toNats.forEach(Link::mend);
     channels.forEach(Link::mend);
-    fleet.start(fleet.all());
-    fleet.awaitBalance();
-    load = new Load(fleet::serving);
-    load.carryOn();
-  }
-
-  @AfterEach
-  void stopLoad() {
-    if (load != null) {
-      load.close();
-    }
   }
 
   @AfterAll
-  void stopAll() {
-    fleet.close();
+  void closeLinks() {
     vertx.close().await();
-    if (nats != null) {
-      nats.close();
-    }
   }
 
   @Test

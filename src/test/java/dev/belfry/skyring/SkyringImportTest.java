@@ -124,6 +124,7 @@ class SkyringImportTest {
     assertRefused("a", "{\"created\":1e99}", "/created");
     assertRefused("a", "{\"created\":1,\"payload\":{\"timeout\":1}}", "callback/transport");
     assertRefused("a\nb", "{}", "id");
+    assertRefused("a", " ".repeat(800_000), "larger than 768 KiB");
   }
 
   private static void assertRefused(String id, String value, String reason) {
