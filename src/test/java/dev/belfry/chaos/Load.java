@@ -10,6 +10,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.http.HttpClient;
+import io.vertx.core.http.HttpClientOptions;
 import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerResponse;
@@ -51,6 +52,8 @@ final class Load implements AutoCloseable {
   private final HttpClient http =
       vertx
           .httpClientBuilder()
+          // Well under limits:idle, or a request could meet a node closing an idle connection.
+          .with(new HttpClientOptions().setKeepAliveTimeout(5))
           .with(new PoolOptions().setHttp1MaxSize(MAX_UNANSWERED))
           .withConnectHandler(
               connection -> connection.exceptionHandler(reset -> connection.close()))
