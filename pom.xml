@@ -334,7 +334,6 @@
               <cloneProjectsTo>${examples.directory}</cloneProjectsTo>
               <mavenOpts>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</mavenOpts>
               <streamLogsOnFailures>true</streamLogsOnFailures>
-              <disableReports>true</disableReports>
             </configuration>
           </execution>
         </executions>

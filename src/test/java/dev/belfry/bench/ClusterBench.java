@@ -66,15 +66,14 @@ final class ClusterBench {
     nodes.fill(wave, "");
     List<Summary> waves = new ArrayList<>();
     List<Double> sizes = new ArrayList<>();
+    List<Double> messages = new ArrayList<>();
     for (int i = 0; i < 100; i++) {
       waves.add(nodes.store(wave, Schedule.after(1), "http", "").await(Subject.PATIENCE));
       sizes.add(trio.jetStreamMegabytes());
+      messages.add(trio.streamMegabytes());
     }
-    double early = new Samples(sizes.subList(0, 10)).max();
-    double late = new Samples(sizes.subList(90, 100)).max();
-    rig.report.figure("on three servers, up to 100,000", early, Unit.MEGABYTES);
-    rig.report.figure("from 900,000 to 1 million", late, Unit.MEGABYTES);
-    rig.report.figure("ratio", late / early, Unit.TIMES, atMost(2));
+    reportGrowth(rig.report, "files", sizes);
+    reportGrowth(rig.report, "messages", messages);
     rig.report.promises(waves);
     rig.report.none("requests failed", nodes.failedRequests());
   }
@@ -98,6 +97,14 @@ final class ClusterBench {
     report.figure("requests failed", creates.failed(), Unit.COUNT);
     report.none("ring changes", (long) (nodes.metric("belfry_ring_changes_total") - ringChanges));
     report.none("takeovers", (long) (nodes.metric("belfry_takeovers_total") - takeovers));
+  }
+
+  private static void reportGrowth(Report report, String name, List<Double> megabytes) {
+    double early = new Samples(megabytes.subList(0, 10)).max();
+    double late = new Samples(megabytes.subList(90, 100)).max();
+    report.figure(name + " on three servers, after 100,000", early, Unit.MEGABYTES);
+    report.figure(name + " on three servers, after 1 million", late, Unit.MEGABYTES);
+    report.figure("  ratio", late / early, Unit.TIMES, atMost(2));
   }
 
   private static Trio warmTrio(Rig rig) throws Exception {

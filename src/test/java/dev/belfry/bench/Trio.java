@@ -41,6 +41,13 @@ final class Trio {
     return nats.servers().stream().mapToDouble(server -> Usage.diskMegabytes(server.store())).sum();
   }
 
+  /** Returns the size of the streams' messages, which leaves out the servers' own Raft logs. */
+  double streamMegabytes() {
+    return nats.servers().stream()
+        .mapToDouble(server -> new JsonObject(server.monitor("/jsz")).getLong("bytes") / 1e6)
+        .sum();
+  }
+
   /** Waits until every node sees the partitions dealt evenly, each with a standby. */
   void awaitBalance() throws InterruptedException {
     nodes.processes().forEach(BelfryProcess::awaitReady);
