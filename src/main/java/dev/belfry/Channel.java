@@ -10,6 +10,8 @@ import java.util.Map;
 /**
  * Calls between the members of a cluster, in one direct hop. Any thread may use it, and nothing
  * blocks. A body is not copied for a call to this node, so it must not change once handed over.
+ *
+ * <p>Belfry implements this and {@link Request}, and may add methods to them.
  */
 public interface Channel {
   /**

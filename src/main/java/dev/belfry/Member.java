@@ -2,7 +2,11 @@ package dev.belfry;
 
 import java.util.Map;
 
-/** One node of a cluster, as this node last heard of it. Instances are immutable snapshots. */
+/**
+ * One node of a cluster, as this node last heard of it. Instances are immutable snapshots.
+ *
+ * <p>Belfry implements this, and may add methods to it.
+ */
 public interface Member {
   /**
    * Returns the name that decides which keys the member owns. It is the {@link #address} unless the

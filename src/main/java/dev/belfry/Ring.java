@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Nodes agree on the ring soon after a change, not at the same instant. For a moment, or for as
  * long as the network is split, two nodes may each believe that they own a key.
+ *
+ * <p>Belfry implements this, and may add methods to it.
  */
 public interface Ring {
   /** Returns this node. */

@@ -7,6 +7,8 @@ import java.util.Map;
 /**
  * Sends calls to the members that the {@link Ring} gives for a key. Any thread may use it, and
  * nothing blocks. Futures fail with a {@link CallException}, and complete on the caller's context.
+ *
+ * <p>Belfry implements this, and may add methods to it.
  */
 public interface Router {
   /**

@@ -3,7 +3,7 @@ package dev.belfry.client;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.belfry.request.JsonText;
+import dev.belfry.wire.Unicode;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -31,7 +31,7 @@ final class Lines {
     byte[] head = in.readNBytes(4);
     PushbackInputStream whole = new PushbackInputStream(in, 4);
     whole.unread(head);
-    Charset charset = JsonText.charset(head);
+    Charset charset = Unicode.charset(head);
     decoded = !charset.equals(UTF_8);
     reader =
         new BufferedReader(

@@ -127,7 +127,7 @@ final class Lookups {
 
   private List<String> arguments(@Nullable String text) {
     try {
-      return text != null && JsonText.parse("[" + text + "]", "") instanceof List<?> list
+      return text != null && LenientJson.parse("[" + text + "]", "") instanceof List<?> list
           ? list.stream().map(Object::toString).toList()
           : List.of();
     } catch (StartException e) {

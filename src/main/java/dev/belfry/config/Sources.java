@@ -62,7 +62,7 @@ public final class Sources {
   }
 
   private static Map<String, Given> read(Schema schema, Path file) {
-    if (!(JsonText.parse(TextFile.read(file), file.toString()) instanceof Map<?, ?> tree)) {
+    if (!(LenientJson.parse(TextFile.read(file), file.toString()) instanceof Map<?, ?> tree)) {
       throw new StartException(file + " must hold a JSON object, such as {\"port\": 3000}");
     }
     Map<String, Given> values = new TreeMap<>();

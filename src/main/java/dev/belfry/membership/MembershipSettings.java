@@ -30,24 +30,24 @@ public record MembershipSettings(
     int points) {
   private static final int MAX_IDENTITY_LENGTH = 260;
 
-  public static final Key<String> IDENTITY =
+  private static final Key<String> IDENTITY =
       Key.text("identity", "", "This node's name on the ring. Set it if the address may change.")
           .shownAs("the channel address");
-  public static final Key<List<String>> SEEDS =
+  private static final Key<List<String>> SEEDS =
       Key.list(
           "seeds",
           List.of(),
           "Channel addresses of the nodes that may found the cluster, or a .json file of them.");
-  public static final Key<String> CLUSTER_NAME =
+  private static final Key<String> CLUSTER_NAME =
       Key.text("cluster:name", "belfry", "Keeps clusters that share a NATS apart.");
-  public static final Key<String> HOST =
+  private static final Key<String> HOST =
       Key.text("channel:host", "127.0.0.1", "The address that the channel listens on.");
-  public static final Key<Integer> PORT =
+  private static final Key<Integer> PORT =
       Key.integer("channel:port", 3455, 0, 65_535, "The port for calls between nodes.");
-  public static final Key<String> ADVERTISE =
+  private static final Key<String> ADVERTISE =
       Key.text("channel:advertise", "", "The host:port that other nodes dial, as behind NAT.")
           .shownAs("channel:host and channel:port");
-  public static final Key<Integer> POINTS =
+  private static final Key<Integer> POINTS =
       Key.integer(
           "ring:points",
           Labels.DEFAULT_POINTS,

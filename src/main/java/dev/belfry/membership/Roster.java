@@ -75,10 +75,6 @@ final class Roster {
     return digest;
   }
 
-  int reachableCount() {
-    return rotation.size() + 1;
-  }
-
   /** Returns whether no reachable member's identity comes before this node's. */
   boolean selfIsFirst() {
     return peers.headMap(selfIdentity).values().stream().noneMatch(p -> p.status().reachable());

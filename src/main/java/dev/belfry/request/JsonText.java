@@ -1,10 +1,9 @@
 package dev.belfry.request;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Utf8;
+import dev.belfry.wire.Unicode;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -14,24 +13,6 @@ public final class JsonText {
   private static final int BOM_LENGTH = 3;
 
   private JsonText() {}
-
-  /** Tells the encoding from the first four bytes: a byte-order mark, or the zeros beside ASCII. */
-  public static Charset charset(byte[] head) {
-    if (head.length < 2) {
-      return UTF_8;
-    }
-    boolean wide = head.length >= 4;
-    if (wide && head[0] == 0 && head[1] == 0) {
-      return Charset.forName("UTF-32BE");
-    }
-    if (head[0] == 0 || (head[0] == (byte) 0xfe && head[1] == (byte) 0xff)) {
-      return UTF_16BE;
-    }
-    if (head[1] == 0 || (head[0] == (byte) 0xff && head[1] == (byte) 0xfe)) {
-      return wide && head[2] == 0 && head[3] == 0 ? Charset.forName("UTF-32LE") : UTF_16LE;
-    }
-    return UTF_8;
-  }
 
   /** Returns a body as a string, without a byte-order mark. */
   public static String decode(byte[] body) {
@@ -48,7 +29,7 @@ public final class JsonText {
   }
 
   static byte[] toUtf8(byte[] body) {
-    Charset charset = charset(body);
+    Charset charset = Unicode.charset(body);
     if (charset.equals(UTF_8)) {
       return body;
     }

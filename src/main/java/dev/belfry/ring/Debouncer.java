@@ -7,13 +7,13 @@ import java.util.OptionalLong;
  * that follow within the interval collapse into one rebuild at its end, so the last is never lost.
  * It asks for no timer while nothing changes. Times are from a monotonic clock.
  */
-public final class Debouncer {
+final class Debouncer {
   private final long intervalMillis;
   private long quietFromMillis = Long.MIN_VALUE;
   private boolean scheduled;
 
   /** Makes a debouncer that allows one run in each interval. */
-  public Debouncer(long intervalMillis) {
+  Debouncer(long intervalMillis) {
     this.intervalMillis = intervalMillis;
   }
 
@@ -21,7 +21,7 @@ public final class Debouncer {
    * Notes a change. Returns the delay after which the caller must run, or nothing if a run that
    * will see this change is already on its way.
    */
-  public OptionalLong changed(long nowMillis) {
+  OptionalLong changed(long nowMillis) {
     if (scheduled) {
       return OptionalLong.empty();
     }
@@ -30,7 +30,7 @@ public final class Debouncer {
   }
 
   /** Notes that the run is starting. Call it before reading the state that changed. */
-  public void running(long nowMillis) {
+  void running(long nowMillis) {
     scheduled = false;
     quietFromMillis = nowMillis + intervalMillis;
   }

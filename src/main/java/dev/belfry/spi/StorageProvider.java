@@ -21,7 +21,7 @@ public interface StorageProvider {
    *
    * @param folder an existing folder under {@code storage:path}, for this provider's files alone
    * @param settings the {@code storage:*} keys that Belfry does not use itself, without the prefix;
-   *     values from flags and the environment are strings
+   *     a flag or variable that spells a number or a boolean gives one, and otherwise a string
    * @throws IOException with a message of one line, which the operator sees as the node stops
    */
   Storage open(Path folder, JsonObject settings) throws IOException;

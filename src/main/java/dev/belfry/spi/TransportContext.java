@@ -13,8 +13,8 @@ public interface TransportContext {
   Vertx vertx();
 
   /**
-   * Returns the {@code transports:<name>} settings; empty if there are none. Values from flags and
-   * the environment may be strings where a config file would give a number or a boolean.
+   * Returns the {@code transports:<name>} settings; empty if there are none. A flag or variable
+   * that spells a number or a boolean gives one, and otherwise a string.
    */
   JsonObject settings();
 

@@ -1,4 +1,4 @@
-/** Internal. The binary primitives that stored records and messages between nodes are made of. */
+/** Internal. The binary primitives of records and messages, and the encodings of users' text. */
 @NullMarked
 package dev.belfry.wire;
 

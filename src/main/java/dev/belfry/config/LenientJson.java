@@ -17,7 +17,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Parses JSON as people write it, with comments and trailing commas, into maps and lists. */
-final class JsonText {
+final class LenientJson {
   private static final JsonFactory JSON =
       JsonFactory.builder()
           .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
@@ -25,7 +25,7 @@ final class JsonText {
           .enable(JsonReadFeature.ALLOW_SINGLE_QUOTES)
           .build();
 
-  private JsonText() {}
+  private LenientJson() {}
 
   /**
    * Returns the one value in this text, or null if there is none. Nulls inside it are left out.
