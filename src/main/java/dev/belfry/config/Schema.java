@@ -56,7 +56,12 @@ public final class Schema {
         if (lower(name).startsWith(prefix)
             && levels(name) >= levels(open.name())
             && !isBuiltIn(name, prefix)) {
-          return prefix + name.substring(prefix.length());
+          // A level between the prefix and a plug-in's own keys is its name, which has no case.
+          int own =
+              levels(open.name()) > levels(prefix + "*")
+                  ? name.indexOf(':', prefix.length())
+                  : prefix.length();
+          return lower(name.substring(0, own)) + name.substring(own);
         }
       }
     }

@@ -20,7 +20,7 @@ public final class Destination {
   /** Returns {@code scheme://host:port} in lower case, or nothing for a URI that names no host. */
   static String of(String uri) {
     int slashes = uri.indexOf("://");
-    if (slashes < 0) {
+    if (slashes < 0 || uri.lastIndexOf(' ', slashes) >= 0) {
       return "";
     }
     int start = slashes + 3;

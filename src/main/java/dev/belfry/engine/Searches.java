@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
 /**
@@ -22,12 +23,14 @@ import java.util.stream.IntStream;
  */
 final class Searches {
   private static final int READ_SLICE = 32;
-  private static final int PAGE_BYTES = 8 << 20;
+  private static final int PAGE_BYTES = 4 << 20;
+  private static final long ALL_PAGES_BYTES = 40 << 20;
   private static final int CANCEL_SLICE = 256;
   private static final Set<State> CANCELLABLE = EnumSet.of(State.PENDING, State.FIRING, State.DEAD);
 
   private final Mailroom mail;
   private final int partitions;
+  private final AtomicLong heldBytes = new AtomicLong();
 
   Searches(Mailroom mail, int partitions) {
     this.mail = mail;
@@ -46,7 +49,8 @@ final class Searches {
                       .sorted()
                       .limit(limit + 1L)
                       .toList();
-              return new Reading(scan, places, Math.min(limit, places.size())).proceed();
+              var reading = new Reading(scan, places, Math.min(limit, places.size()));
+              return reading.proceed().andThen(ended -> heldBytes.addAndGet(-reading.bytes.get()));
             });
   }
 
@@ -126,7 +130,7 @@ final class Searches {
     private final int wanted;
     private final List<Reply.Found> found = new ArrayList<>();
     private int read;
-    private long bytes;
+    private final AtomicLong bytes = new AtomicLong();
 
     Reading(Command.Scan scan, List<Place> places, int wanted) {
       this.scan = scan;
@@ -135,7 +139,7 @@ final class Searches {
     }
 
     Future<Timers.Page> proceed() {
-      if (read == wanted || bytes >= PAGE_BYTES) {
+      if (read == wanted || bytes.get() >= PAGE_BYTES) {
         return Future.succeededFuture(
             new Timers.Page(found, read < places.size() ? places.get(read - 1) : null));
       }
@@ -144,7 +148,8 @@ final class Searches {
       return all(slice.stream()
               .map(
                   place ->
-                      mail.send(Ids.partition(place.id(), partitions), new Command.Get(place.id())))
+                      mail.send(Ids.partition(place.id(), partitions), new Command.Get(place.id()))
+                          .map(this::hold))
               .toList())
           .compose(
               replies -> {
@@ -153,12 +158,23 @@ final class Searches {
               });
     }
 
+    /** Pages being read share one bound, and a timer past it is let go as it arrives. */
+    private Reply hold(Reply reply) {
+      if (reply instanceof Reply.Found timer) {
+        if (heldBytes.get() > ALL_PAGES_BYTES) {
+          return new Reply.Unavailable("too many large listings are under way");
+        }
+        heldBytes.addAndGet(TimerCodec.weight(timer.timer()));
+        bytes.addAndGet(TimerCodec.weight(timer.timer()));
+      }
+      return reply;
+    }
+
     private void keep(Reply reply) {
       if (reply instanceof Reply.Found timer
           && scan.states().contains(timer.timer().state())
           && (scan.tag().isEmpty() || timer.timer().spec().tags().contains(scan.tag()))) {
         found.add(timer);
-        bytes += TimerCodec.weight(timer.timer());
       }
     }
   }

@@ -17,9 +17,6 @@ public final class JetStreamLogs {
   private static final long WARN_AFTER_MILLIS = 3_000;
   private static final long PATIENCE_MILLIS = 60_000;
 
-  /** How long a third NATS server may take to appear before a new cluster settles for one copy. */
-  private static final long THIRD_SERVER_MILLIS = 30_000;
-
   private final Vertx vertx;
   private final Nats nats;
   private final JetStreamAdmin admin;
@@ -75,15 +72,16 @@ public final class JetStreamLogs {
       return Future.failedFuture(failure);
     }
     long waitedMillis = (System.nanoTime() - startedNanos) / 1_000_000;
-    String reason = JetStreamLog.explain(failure);
+    String reason =
+        JetStreamAdmin.tooFewServers(failure)
+            ? "a NATS cluster needs three servers with JetStream, and this one has fewer"
+            : JetStreamLog.explain(failure);
     if (waitedMillis > PATIENCE_MILLIS) {
       return Future.failedFuture(
           new StartException(
               "JetStream is not ready after a minute: " + reason + ". Check the NATS servers."));
     }
-    if (waitedMillis > THIRD_SERVER_MILLIS && JetStreamAdmin.tooFewServers(failure)) {
-      admin.replicas(1);
-    } else if (waitedMillis > WARN_AFTER_MILLIS && !warned) {
+    if (waitedMillis > WARN_AFTER_MILLIS && !warned) {
       warned = true;
       LOG.warn("Waiting for JetStream: {}", reason);
     }

@@ -22,6 +22,8 @@ import dev.belfry.skyring.SkyringEvents;
 import dev.belfry.skyring.SkyringImport;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.Storages;
+import dev.belfry.timer.IdDealer;
+import dev.belfry.timer.Ids;
 import dev.belfry.timer.TimerListener;
 import dev.belfry.timer.Timers;
 import dev.belfry.transport.Transports;
@@ -100,8 +102,11 @@ final class Wiring {
     metrics = lifecycle.keep("metrics", new Metrics(vertx));
     metrics.watchStorage(storage);
     dashboard = lifecycle.keep("the dashboard", Dashboard.start(vertx, metrics::totals));
-    rules = new TimerRules(settings.rules(), host.clock());
     gate = new Gate(vertx);
+    var dealer = new IdDealer(settings.engine().partitions(), gate::overview);
+    rules =
+        new TimerRules(
+            settings.rules(), host.clock(), settings.clustered() ? dealer : Ids::timerId);
     listeners.add(metrics.listener());
     listeners.add(
         new FailureLog((delay, task) -> vertx.setTimer(delay.toMillis(), id -> task.run())));

@@ -54,6 +54,7 @@ public final class Partition {
   private final List<Place> inherited = new ArrayList<>();
 
   private final long graceUntilTicks;
+  private int replyBytes;
   private long choresTicks;
   private long choresMillis;
   private boolean committing;
@@ -197,11 +198,13 @@ public final class Partition {
   private void decide(long nowMillis, int upToBytes) {
     while (!queue.isEmpty()
         && deciding.size() < BATCH_COMMANDS
-        && shelves.changes().size() < upToBytes) {
+        && shelves.changes().size() + replyBytes < upToBytes) {
       Request request = queue.remove();
       if (!request.answered()) {
         deciding.add(request);
-        replies.add(replyTo(request, nowMillis));
+        Reply reply = replyTo(request, nowMillis);
+        replies.add(reply);
+        replyBytes += reply instanceof Reply.Found found ? TimerCodec.weight(found.timer()) : 0;
       }
     }
   }
@@ -279,6 +282,7 @@ public final class Partition {
   private void clearBatch() {
     deciding.clear();
     replies.clear();
+    replyBytes = 0;
     starts.clear();
     events.clear();
   }

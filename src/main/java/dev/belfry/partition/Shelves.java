@@ -9,6 +9,8 @@ import dev.belfry.timer.Place;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerCodec;
+import dev.belfry.wire.In;
+import dev.belfry.wire.Out;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +27,10 @@ final class Shelves {
   private final Tally tally;
   private final DueWindow window;
   private final Map<String, @Nullable Timer> drafted = new HashMap<>();
+
+  /** The timers whose attempts began under this ownership, so that an outcome needs no read. */
+  private final Map<String, Timer> firing = new HashMap<>();
+
   private ChangeList changes = new ChangeList();
 
   /** Receives index entries, and returns whether to go on. */
@@ -49,7 +55,7 @@ final class Shelves {
   }
 
   @Nullable Timer get(String id) {
-    Timer timer = drafted.get(id);
+    Timer timer = drafted.getOrDefault(id, firing.get(id));
     if (timer != null || drafted.containsKey(id)) {
       return timer;
     }
@@ -70,6 +76,10 @@ final class Shelves {
       String line = Destination.line(timer.spec().callback());
       window.add(place, line);
       value = line.getBytes(UTF_8);
+    } else if (timer.state() == State.FIRING) {
+      firing.put(timer.id(), timer);
+    } else {
+      value = new Out(16).number(size(timer)).list(timer.spec().tags(), Out::text).toArray();
     }
     changes.put(Keys.entry(Keys.index(timer.state(), ""), place), value);
     for (String tag : timer.spec().tags()) {
@@ -81,8 +91,15 @@ final class Shelves {
 
   void remove(Timer timer) {
     unlist(timer);
-    drafted.put(timer.id(), null);
-    changes.delete(Keys.timer(timer.id()));
+    erase(timer.id());
+  }
+
+  /** Removes a finished timer by its index entry, which says enough to spare reading it. */
+  void forget(State state, Place place, byte[] value) {
+    In in = new In(value);
+    long size = in.number();
+    unlist(state, place, in.list(In::text), size);
+    erase(place.id());
   }
 
   /** Visits committed timers of one state in order, from a place, inclusive, through a time. */
@@ -128,13 +145,24 @@ final class Shelves {
     Place place = Place.of(timer);
     if (timer.state() == State.PENDING) {
       window.remove(place);
+    } else if (timer.state() == State.FIRING) {
+      firing.remove(timer.id());
     }
-    changes.delete(Keys.entry(Keys.index(timer.state(), ""), place));
-    for (String tag : timer.spec().tags()) {
-      changes.delete(Keys.entry(Keys.index(timer.state(), tag), place));
+    unlist(timer.state(), place, timer.spec().tags(), size(timer));
+  }
+
+  private void unlist(State state, Place place, List<String> tags, long size) {
+    changes.delete(Keys.entry(Keys.index(state, ""), place));
+    for (String tag : tags) {
+      changes.delete(Keys.entry(Keys.index(state, tag), place));
     }
-    tally.remove(timer.state());
-    tally.bytes -= size(timer);
+    tally.remove(state);
+    tally.bytes -= size;
+  }
+
+  private void erase(String id) {
+    drafted.put(id, null);
+    changes.delete(Keys.timer(id));
   }
 
   private static long size(Timer timer) {

@@ -2,7 +2,6 @@ package dev.belfry.partition;
 
 import dev.belfry.timer.Place;
 import dev.belfry.timer.State;
-import dev.belfry.timer.Timer;
 import java.util.List;
 
 /** Forgets finished timers once they are too old or too many, oldest first and a few at a time. */
@@ -36,11 +35,12 @@ final class Sweeper {
       long cutoff =
           nowMillis - (state == State.DEAD ? settings.deadMillis() : settings.keepMillis());
       long through = excess(state) > 0 ? Long.MAX_VALUE : cutoff;
-      shelves.scan(state, "", Place.START, through, (place, value) -> forget(state, place, cutoff));
+      shelves.scan(
+          state, "", Place.START, through, (place, value) -> forget(state, place, value, cutoff));
     }
   }
 
-  private boolean forget(State state, Place place, long cutoffMillis) {
+  private boolean forget(State state, Place place, byte[] value, long cutoffMillis) {
     shelves.tally().of(state).headMillis = place.timeMillis();
     if (place.timeMillis() > cutoffMillis && excess(state) <= 0) {
       return false;
@@ -50,10 +50,7 @@ final class Sweeper {
       return false;
     }
     steps++;
-    Timer timer = shelves.get(place.id());
-    if (timer != null) {
-      shelves.remove(timer);
-    }
+    shelves.forget(state, place, value);
     return true;
   }
 

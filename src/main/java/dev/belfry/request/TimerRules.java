@@ -4,13 +4,13 @@ import com.google.common.base.Utf8;
 import dev.belfry.schedule.Cron;
 import dev.belfry.schedule.Times;
 import dev.belfry.spi.Callback;
-import dev.belfry.timer.Ids;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerSpec;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -33,8 +33,11 @@ public final class TimerRules {
 
   private final RuleSettings settings;
   private final InstantSource clock;
+  private final LongFunction<String> ids;
 
-  public TimerRules(RuleSettings settings, InstantSource clock) {
+  /** Takes, last, what makes an id for a timer created at a given time. */
+  public TimerRules(RuleSettings settings, InstantSource clock, LongFunction<String> ids) {
+    this.ids = ids;
     this.settings = settings;
     this.clock = clock;
   }
@@ -66,7 +69,7 @@ public final class TimerRules {
     checkSize(spec);
     String trace =
         traceparent != null && TRACEPARENT.matcher(traceparent).matches() ? traceparent : "";
-    return Timer.pending(id == null ? Ids.timerId(now) : id, spec, created, due, trace);
+    return Timer.pending(id == null ? ids.apply(now) : id, spec, created, due, trace);
   }
 
   /** Refuses a tag that no timer could have. */

@@ -40,6 +40,9 @@ final class RocksTuning implements AutoCloseable {
             .setMaxWriteBufferNumber(3)
             // There is one writer, and insert hints need that to be known.
             .setAllowConcurrentMemtableWrite(false)
+            // Most reads are of keys that are older than the write buffers, or in none.
+            .setMemtablePrefixBloomSizeRatio(0.02)
+            .setMemtableWholeKeyFiltering(true)
             .setCompressionType(CompressionType.LZ4_COMPRESSION)
             .setMaxBackgroundJobs(Math.max(2, Runtime.getRuntime().availableProcessors() / 2))
             .setBytesPerSync(1 << 20)

@@ -43,7 +43,13 @@ public sealed interface Command {
   record Fire(String id) implements Change {}
 
   /** Reads a timer. */
-  record Get(String id) implements Command {}
+  record Get(String id) implements Command {
+    /** Counts for its reply, so that few enough share a message for the largest timers to fit. */
+    @Override
+    public int weight() {
+      return 8 << 10;
+    }
+  }
 
   /** Lists the places of timers with this tag, or of all if it is empty. */
   record Scan(Set<State> states, String tag, Place after, int limit) implements Command {}

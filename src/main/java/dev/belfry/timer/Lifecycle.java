@@ -51,8 +51,10 @@ public final class Lifecycle {
         && current.attempts() < timer.spec().retry().attempts()) {
       return move(timer, State.PENDING, current, retryMillis(timer, outcome, nowMillis, random));
     }
-    // Occurrences that passed before this attempt began are covered by it.
-    long next = occurrenceAfter(timer, Math.max(current.dueMillis(), current.startedMillis()));
+    // Occurrences that passed before the first attempt are covered by it. Those that passed during
+    // retries were never called for, so the first of them comes next.
+    long covered = current.attempts() == 1 ? current.startedMillis() : Long.MIN_VALUE;
+    long next = occurrenceAfter(timer, Math.max(current.dueMillis(), covered));
     if (next != Long.MAX_VALUE) {
       var deliveryId = new UUID(random.nextLong(), random.nextLong());
       return move(timer, State.PENDING, Timer.Firing.untried(deliveryId, next), next);

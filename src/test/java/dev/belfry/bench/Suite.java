@@ -26,7 +26,7 @@ final class Suite implements Callable<Integer> {
   private double seconds = 4;
 
   @Option(names = "--warmup", description = "Seconds of load before it (${DEFAULT-VALUE}).")
-  private double warmup = 8;
+  private double warmup = 15;
 
   @Option(names = "--minutes", description = "Length of a long benchmark (${DEFAULT-VALUE}).")
   private double minutes = 10;

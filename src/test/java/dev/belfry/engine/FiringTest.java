@@ -208,15 +208,15 @@ class FiringTest {
 
   @Test
   void refusesRequestsBeyondItsBoundAndLeavesRoomForOtherPartitions() {
-    Command get = new Command.Get("a");
+    Command fire = new Command.Fire("a");
     int held = 0;
-    while (rig.post("a", get).get() == null) {
+    while (rig.post("a", fire).get() == null) {
       held++;
     }
     assertThat(held).isEqualTo(Admission.MAX_REQUESTS / 2);
     assertThat(rig.post("b", new Command.Get("b"))).hasValue(null);
     rig.settle();
-    assertThat(rig.ask("a", get)).isEqualTo(new Reply.NotFound());
+    assertThat(rig.ask("a", fire)).isEqualTo(new Reply.NotFound());
   }
 
   @Test

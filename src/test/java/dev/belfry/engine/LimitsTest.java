@@ -82,7 +82,8 @@ class LimitsTest {
     "https://user:p@ss@example.com#x, http https://example.com:443",
     "http://[::1]/, http http://[::1]:80",
     "tcp://[::1]:9000, http tcp://[::1]:9000",
-    "capture:7, 'http '"
+    "capture:7, 'http '",
+    "ops see https://x, 'http '"
   })
   void aDestinationIsASchemeHostAndPort(String uri, String line) {
     assertThat(Destination.line(Callback.of("http", "post", uri))).isEqualTo(line);

@@ -110,8 +110,9 @@ class RetryTest {
     rig.receiver = call -> Outcome.retry("down");
     everyTenSeconds(new RetryPolicy(2, 3_600_000, 1, 3_600_000));
     rig.pass(35_000);
-    assertThat(rig.callTimes()).containsExactly(10_000L, 20_000L, 30_000L);
-    assertThat(rig.calls).extracting(seen -> seen.call().attempt()).containsExactly(1, 2, 1);
+    assertThat(rig.callTimes()).containsExactly(10_000L, 20_000L, 20_000L, 30_000L, 30_000L);
+    assertThat(rig.calls).extracting(seen -> seen.call().attempt()).containsExactly(1, 2, 1, 2, 1);
+    assertThat(rig.call(2).id()).isNotEqualTo(rig.call(1).id());
   }
 
   @Test

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.belfry.config.Settings;
 import dev.belfry.request.RuleSettings;
 import dev.belfry.request.TimerRules;
+import dev.belfry.timer.Ids;
 import dev.belfry.timer.Place;
 import dev.belfry.timer.Reply;
 import dev.belfry.timer.State;
@@ -56,7 +57,7 @@ public final class ScriptedApi implements Timers, AutoCloseable {
       services =
           new ApiServices(
               this,
-              new TimerRules(RuleSettings.from(all), InstantSource.system()),
+              new TimerRules(RuleSettings.from(all), InstantSource.system(), Ids::timerId),
               () -> null,
               callback -> callbackCheck,
               JsonObject::new,

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.belfry.config.Settings;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Payload;
+import dev.belfry.timer.Ids;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.Timer;
 import java.nio.charset.Charset;
@@ -27,7 +28,8 @@ class TimerReaderTest {
   private final RuleSettings settings = RuleSettings.from(Settings.of(Map.of("retry:max", 5000)));
   private final TimerReader reader = new TimerReader(settings);
   private final TimerRules rules =
-      new TimerRules(settings, InstantSource.fixed(Instant.parse("2030-01-01T00:00:00.0001Z")));
+      new TimerRules(
+          settings, InstantSource.fixed(Instant.parse("2030-01-01T00:00:00.0001Z")), Ids::timerId);
 
   private Timer accept(String json) {
     return rules.accept(null, reader.read(json), null);

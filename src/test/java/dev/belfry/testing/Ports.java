@@ -11,8 +11,11 @@ import java.util.concurrent.atomic.AtomicInteger;
  * take one while the process that owns it is being restarted.
  */
 public final class Ports {
-  private static final int FIRST = 10_000;
-  private static final int COUNT = 22_000;
+  private static final int COUNT = 11_000;
+
+  /** The two JVMs that run tests side by side each have a range of their own. */
+  private static final int FIRST = 10_000 + COUNT * (Integer.getInteger("belfry.fork", 0) % 2);
+
   private static final AtomicInteger NEXT =
       new AtomicInteger(ThreadLocalRandom.current().nextInt(COUNT));
 
