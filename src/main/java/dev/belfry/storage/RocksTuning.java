@@ -45,6 +45,9 @@ final class RocksTuning implements AutoCloseable {
             .setMemtableWholeKeyFiltering(true)
             .setCompressionType(CompressionType.LZ4_COMPRESSION)
             .setMaxBackgroundJobs(Math.max(2, Runtime.getRuntime().availableProcessors() / 2))
+            // Syncing a log that is written over, and does not grow, needs no write of its
+            // metadata.
+            .setRecycleLogFileNum(2)
             .setBytesPerSync(1 << 20)
             .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
             .setMaxLogFileSize(4 << 20)
