@@ -21,6 +21,9 @@ import org.slf4j.LoggerFactory;
 final class Council {
   private static final Logger LOG = LoggerFactory.getLogger(Council.class);
   private static final long REVIEW_MILLIS = 10;
+  private static final long SHORT_BACKLOG = 16;
+  private static final long CATCH_UP_PAUSE_MILLIS = 20;
+  private static final long TAKEOVER_MILLIS = 500;
 
   /** How long an operator's word to seed holds. */
   private static final long RECOVERY_MILLIS = 10_000;
@@ -44,6 +47,7 @@ final class Council {
   private boolean leaving;
   private long heirWaitUntilTicks;
   private long forcedUntilTicks = Long.MIN_VALUE;
+  private long catchUpTicks = Long.MIN_VALUE;
   private long reviewTicks = Long.MIN_VALUE;
   private long announceTicks = Long.MIN_VALUE;
 
@@ -93,6 +97,7 @@ final class Council {
   void layout(Set<String> members, Assignment next) {
     board.members(members);
     assignment = next;
+    catchUpTicks = platform.clocks().ticksMillis() + TAKEOVER_MILLIS;
   }
 
   void hear(Status status) {
@@ -145,14 +150,45 @@ final class Council {
       next = Long.MAX_VALUE;
       review(nowMillis, ticksMillis);
     }
-    for (Steward steward : stewards) {
+    int turn = catchUpTurn(ticksMillis);
+    for (int id = 0; id < stewards.size(); id++) {
+      if (id != turn && canWait(id)) {
+        next = Math.min(next, Math.max(catchUpTicks, ticksMillis + CATCH_UP_PAUSE_MILLIS));
+        continue;
+      }
       try {
-        next = Math.min(next, steward.replica().pump(ticksMillis));
+        next = Math.min(next, stewards.get(id).replica().pump(ticksMillis));
       } catch (UncheckedIOException e) {
         LOG.debug("A checkpoint cannot read storage, and will try again", e);
       }
     }
     return Seat.until(next, ticksMillis);
+  }
+
+  /**
+   * Copying whole partitions would take the disk and the CPU from timers, just when a death has
+   * made them late. So copies of served partitions wait until the takeovers are done, and are then
+   * made one at a time, a slice at a time. Returns the partition that may read a slice now, or -1.
+   */
+  private int catchUpTurn(long ticksMillis) {
+    int turn = -1;
+    for (int id = 0; id < stewards.size() && ticksMillis >= catchUpTicks; id++) {
+      if (canWait(id) && (turn < 0 || backlog(id) < backlog(turn))) {
+        turn = id;
+      }
+    }
+    if (turn >= 0) {
+      catchUpTicks = ticksMillis + CATCH_UP_PAUSE_MILLIS;
+    }
+    return turn;
+  }
+
+  private boolean canWait(int id) {
+    return backlog(id) > SHORT_BACKLOG && views.get(id).owner() != null;
+  }
+
+  private long backlog(int id) {
+    return stewards.get(id).replica().backlog();
   }
 
   private void review(long nowMillis, long ticksMillis) {

@@ -75,6 +75,11 @@ final class Follower {
     return problem;
   }
 
+  /** Returns how many entries a copy that is catching up is known to lack. */
+  long backlog() {
+    return extent == null || role != Replica.Role.READING ? 0 : extent.last() - cursor;
+  }
+
   /** Asks for more if it is time, and returns when it next will. */
   long pump(long ticksMillis) {
     if (busy) {

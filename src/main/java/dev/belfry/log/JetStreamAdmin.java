@@ -79,7 +79,7 @@ final class JetStreamAdmin {
         .recover(
             failure ->
                 NatsException.is(failure, NatsException.STREAM_NOT_FOUND)
-                    ? create(partition).compose(created -> info(partition))
+                    ? createInTurn(partition).compose(created -> info(partition))
                     : Future.failedFuture(failure))
         .compose(info -> info.last() > 0 ? Future.succeededFuture(info) : settled(partition));
   }
@@ -91,11 +91,17 @@ final class JetStreamAdmin {
   }
 
   /**
-   * A NATS cluster accepts two requests to create a stream that arrive together, and applies the
-   * second as an update. Looking again lets that pass before anyone writes under the first's name.
+   * Should two nodes both have taken the turn, NATS applies the second request as an update.
+   * Looking again lets that pass before anyone writes under the first's name.
    */
   private Future<Info> settled(int partition) {
     return vertx.timer(nats.clustered() ? SETTLE_MILLIS : 1).compose(waited -> info(partition));
+  }
+
+  private Future<?> createInTurn(int partition) {
+    return nats.clustered()
+        ? JetStreamTurn.take(vertx, nats, "log." + partition, () -> create(partition))
+        : create(partition);
   }
 
   private Future<?> create(int partition) {

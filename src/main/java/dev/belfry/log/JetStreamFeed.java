@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class JetStreamFeed {
   private static final int BATCH = 512;
-  private static final int MAX_BYTES = 4 << 20;
+  private static final int MAX_BYTES = 1_100 << 10;
   private static final long EXPIRES_NANOS = 5_000_000_000L;
   private static final long ABANDONED_NANOS = 3 * EXPIRES_NANOS;
   private static final int PULL_EXPIRED = 408;

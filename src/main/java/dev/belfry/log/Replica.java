@@ -97,6 +97,11 @@ public final class Replica {
     return stance instanceof Following following ? following.follower().seen() : null;
   }
 
+  /** Returns how many entries a copy that is catching up is known to lack. */
+  public long backlog() {
+    return stance instanceof Following following ? following.follower().backlog() : 0;
+  }
+
   /** Returns why the stream cannot be read or written, or null. */
   public @Nullable String problem() {
     if (stance instanceof Leading leading) {

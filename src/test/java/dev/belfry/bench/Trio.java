@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.awaitility.Awaitility;
+import org.awaitility.core.ConditionTimeoutException;
 
 /** Three nodes on three NATS servers. */
 final class Trio {
@@ -51,10 +52,18 @@ final class Trio {
   /** Waits until every node sees the partitions dealt evenly, each with a standby. */
   void awaitBalance() throws InterruptedException {
     nodes.processes().forEach(BelfryProcess::awaitReady);
-    Awaitility.await("an even deal of the partitions")
-        .pollInterval(Duration.ofMillis(250))
-        .atMost(Duration.ofMinutes(3))
-        .until(() -> nodes.processes().stream().allMatch(Trio::seesBalance));
+    try {
+      Awaitility.await()
+          .pollInterval(Duration.ofMillis(250))
+          .atMost(Duration.ofSeconds(90))
+          .until(() -> nodes.processes().stream().allMatch(Trio::seesBalance));
+    } catch (ConditionTimeoutException e) {
+      nodes
+          .processes()
+          .forEach(node -> System.err.println(node.get("/cluster").body() + "\n" + node.output()));
+      nats.servers().forEach(server -> System.err.println(server.log()));
+      throw new AssertionError("the partitions were not dealt evenly; the logs are above", e);
+    }
     Usage.awaitQuiet();
   }
 

@@ -116,7 +116,7 @@ class SourcesTest {
             "{'transports': {'sms': {'pool': {'size': 1, 'at': [{'n': '#port'}]}}, 'smsx': {'a': 1}}}",
             "--transports:sms:pool:size=4",
             "--transports:sms:version=1.10",
-            "--transports:sms:loud");
+            "--transports:SMS:loud");
 
     assertThat(settings.section("transports:sms"))
         .isEqualTo(

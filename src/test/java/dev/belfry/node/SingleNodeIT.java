@@ -94,6 +94,23 @@ class SingleNodeIT {
   }
 
   @Test
+  void aStopGivesUpOnAHungCallAtItsDeadlineAndTheNextStartRepeatsIt() {
+    receiver.answer((call, response) -> {});
+    try (BelfryProcess node =
+        BelfryProcess.node(folder, "--stop:timeout=300").start().awaitReady()) {
+      node.create("hung", 1, receiver.uri("/"));
+      receiver.await("hung");
+
+      node.signal("TERM");
+
+      assertThat(node.awaitExit()).as(node::output).isZero();
+      assertThat(node.output()).contains("1 calls had no outcome within stop:timeout");
+      node.start().awaitReady();
+      await().atMost(PATIENCE).until(() -> receiver.calls().size() == 2);
+    }
+  }
+
+  @Test
   void dataThatIsInUseOrNewerIsRefusedInOneLineAndLeftAlone() throws IOException {
     try (BelfryProcess node = BelfryProcess.node(folder).start().awaitReady()) {
       BelfryProcess second = BelfryProcess.node(folder, "--storage:path=" + node.data());

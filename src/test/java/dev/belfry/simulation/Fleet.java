@@ -63,7 +63,11 @@ final class Fleet {
   void restartDead() {
     List.copyOf(servers()).stream()
         .filter(server -> !server.machine.alive())
-        .forEach(server -> start(server.machine.identity, server.disk));
+        .forEach(server -> restart(server.machine.identity));
+  }
+
+  void restart(String identity) {
+    start(identity, server(identity).disk);
   }
 
   private void start(String identity, Disk disk) {
