@@ -20,6 +20,7 @@ final class BulkRoutes {
   private final TimerRules rules;
   private final TimerReader reader;
   private final Exchange.Limit limit;
+  private final Turnstile turnstile = new Turnstile();
 
   private record Item(Timer timer, boolean generatedId) {}
 
@@ -63,9 +64,14 @@ final class BulkRoutes {
         limit,
         body ->
             exchange.await(
-                exchange
-                    .offload(() -> new Batch(new Bulk(body), parser))
-                    .compose(batch -> batch.check(exchange).compose(none -> batch.store(store))),
+                turnstile.pass(
+                    body.length,
+                    () ->
+                        exchange
+                            .offload(() -> new Batch(new Bulk(body), parser))
+                            .compose(
+                                batch ->
+                                    batch.check(exchange).compose(none -> batch.store(store)))),
                 batch -> batch.answer(exchange)));
   }
 
