@@ -21,6 +21,7 @@ import org.slf4j.LoggerFactory;
 final class Council {
   private static final Logger LOG = LoggerFactory.getLogger(Council.class);
   private static final long REVIEW_MILLIS = 10;
+  private static final long CALM_REVIEW_MILLIS = Board.ANNOUNCE_MILLIS;
   private static final long SHORT_BACKLOG = 16;
   private static final long CATCH_UP_PAUSE_MILLIS = 20;
   private static final long TAKEOVER_MILLIS = 500;
@@ -48,7 +49,8 @@ final class Council {
   private long heirWaitUntilTicks;
   private long forcedUntilTicks = Long.MIN_VALUE;
   private long catchUpTicks = Long.MIN_VALUE;
-  private long reviewTicks = Long.MIN_VALUE;
+  private long reviewedTicks = Long.MIN_VALUE;
+  private boolean stirred = true;
   private long announceTicks = Long.MIN_VALUE;
 
   Council(
@@ -97,6 +99,7 @@ final class Council {
   void layout(Set<String> members, Assignment next) {
     board.members(members);
     assignment = next;
+    stirred = true;
     catchUpTicks = platform.clocks().ticksMillis() + TAKEOVER_MILLIS;
   }
 
@@ -105,6 +108,7 @@ final class Council {
       return;
     }
     Status before = board.hear(status, platform.clocks().ticksMillis());
+    stirred |= before == null || !status.standsAs(before);
     if (before == null) {
       announceTicks = Long.MIN_VALUE; // A newcomer should not have to wait to learn who owns what.
     } else {
@@ -144,10 +148,11 @@ final class Council {
 
   /** Does what is due, and returns in how many milliseconds there will be more. */
   long pump(long nowMillis, long ticksMillis) {
-    long next = reviewTicks;
-    if (ticksMillis >= reviewTicks) {
-      reviewTicks = ticksMillis + REVIEW_MILLIS;
+    long next = reviewedTicks + (calm() ? CALM_REVIEW_MILLIS : REVIEW_MILLIS);
+    if (ticksMillis >= next) {
+      reviewedTicks = ticksMillis;
       next = Long.MAX_VALUE;
+      stirred = false;
       review(nowMillis, ticksMillis);
     }
     int turn = catchUpTurn(ticksMillis);
@@ -181,6 +186,17 @@ final class Council {
       catchUpTicks = ticksMillis + CATCH_UP_PAUSE_MILLIS;
     }
     return turn;
+  }
+
+  /** Returns whether every partition is served and nothing has changed since the last review. */
+  private boolean calm() {
+    boolean calm = !stirred && !leaving && announceTicks != Long.MIN_VALUE;
+    for (int id = 0; calm && id < stewards.size(); id++) {
+      calm =
+          views.get(id).problem() == null
+              && stewards.get(id).replica().role() == announcedRoles.get(id);
+    }
+    return calm;
   }
 
   private boolean canWait(int id) {

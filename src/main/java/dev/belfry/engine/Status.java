@@ -51,6 +51,18 @@ record Status(
     return fit && !leaving;
   }
 
+  /** Returns whether only positions and counts differ from the node's earlier status. */
+  boolean standsAs(Status earlier) {
+    boolean same =
+        available() == earlier.available()
+            && fit == earlier.fit
+            && rebalances == earlier.rebalances;
+    for (int id = 0; same && id < holdings.size(); id++) {
+      same = of(id).role() == earlier.of(id).role();
+    }
+    return same;
+  }
+
   byte[] encode() {
     Out out = new Out(1024).u8(VERSION).text(node).fixed(boot).number(serial);
     out.flag(leaving).flag(fit).number(rebalances).number(recoveries);

@@ -110,12 +110,17 @@ final class Follower {
   private <T> Consumer<LogStream.Answer<T>> handled(Consumer<T> handler) {
     return answer -> {
       if (!stopped) {
+        long before = cursor;
         try {
           answer.fold(handler.andThen(value -> judge()), this::failed);
         } catch (FormatException e) {
           failed(String.valueOf(e.getMessage()));
         }
-        catalog.afterWrites(() -> busy = false);
+        if (cursor == before) {
+          busy = false;
+        } else {
+          catalog.afterWrites(() -> busy = false);
+        }
       }
     };
   }

@@ -20,7 +20,8 @@ final class ClusterBench {
 
   static void idle(Rig rig) throws Exception {
     List<BelfryProcess> nodes = new Trio(rig).nodes().processes();
-    Thread.sleep(rig.effort.warmUp().toMillis());
+    // Code that runs only a few times a second takes the compiler much longer to finish with.
+    Thread.sleep(5 * rig.effort.warmUp().toMillis());
     long millis = rig.effort.round().toMillis();
     List<Double> busiest =
         rig.rounds(
