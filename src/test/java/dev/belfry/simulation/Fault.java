@@ -37,8 +37,11 @@ enum Fault {
   TAIL_LOST(
       (fleet, server) -> fleet.streams.loseTail(anyPartition(fleet), fleet.world.between(1, 30)));
 
-  /** Either copy can restore the other, so one episode harms the disks or the streams, not both. */
-  static final List<Fault> HARM_DISKS = List.of(POWER_LOSS, DISK_LOST);
+  /**
+   * Either copy can restore the other, so one episode harms the disks or the streams, not both. A
+   * newcomer is an empty disk too: alone with a deleted stream, it cannot tell it from a new one.
+   */
+  static final List<Fault> HARM_DISKS = List.of(POWER_LOSS, DISK_LOST, JOIN);
 
   static final List<Fault> HARM_STREAMS = List.of(STREAM_DELETED);
 
