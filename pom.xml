@@ -20,8 +20,6 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <vertx.version>5.2.3</vertx.version>
-    <!-- Most tests spend their time waiting on real processes. -->
-    <test.forks>2</test.forks>
     <kubernetes-model.version>7.9.0</kubernetes-model.version>
     <runnable.jar>${project.build.directory}/belfry.jar</runnable.jar>
     <examples.directory>${project.build.directory}/examples</examples.directory>
@@ -240,7 +238,8 @@
             <include>**/*Test.java</include>
           </includes>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
-          <forkCount>${test.forks}</forkCount>
+          <!-- These tests mostly wait. Whole clusters do not, so the ITs gain nothing from it. -->
+          <forkCount>2</forkCount>
           <argLine>-Dbelfry.fork=${surefire.forkNumber}</argLine>
         </configuration>
       </plugin>
@@ -350,8 +349,6 @@
             <include>**/*IT.java</include>
           </includes>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
-          <forkCount>${test.forks}</forkCount>
-          <argLine>-Dbelfry.fork=${surefire.forkNumber}</argLine>
           <systemPropertyVariables>
             <belfry.jar>${runnable.jar}</belfry.jar>
             <belfry.examples>${examples.directory}</belfry.examples>
