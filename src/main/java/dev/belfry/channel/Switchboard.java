@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A node's endpoints, and the deadlines and retries of its calls. Any thread may use it. */
 public final class Switchboard implements Channel {
+  /** Starts the name of each endpoint that Belfry has for itself. */
+  static final String RESERVED = "belfry.";
+
   static final int MAX_BODY_BYTES = 32 << 20;
 
   /** What calls may weigh while they wait for one endpoint's context. */
@@ -53,6 +56,11 @@ public final class Switchboard implements Channel {
 
   public static CallException notAMember(String member) {
     return new CallException(Kind.DECLINED, member + " is not a reachable member");
+  }
+
+  /** Returns this channel as an embedding application may use it. */
+  public Channel forApplication() {
+    return new ApplicationChannel(this);
   }
 
   @Override
@@ -100,15 +108,15 @@ public final class Switchboard implements Channel {
 
   /** Runs a call that has arrived. The reply gets an answer or a {@link CallException}. */
   public void receive(Envelope envelope, Completable<Buffer> reply) {
-    Binding binding = endpoints.getOrDefault(envelope.endpoint(), fallback);
+    // Belfry would take an application's answer for its own, as while a member starts or stops.
+    String name = envelope.endpoint();
+    Binding binding = endpoints.getOrDefault(name, name.startsWith(RESERVED) ? null : fallback);
     if (binding == null) {
-      reply.fail(
-          new CallException(Kind.NOT_FOUND, identity + " has no endpoint " + envelope.endpoint()));
+      reply.fail(new CallException(Kind.NOT_FOUND, identity + " has no endpoint " + name));
       return;
     }
     if (binding.waitingBytes.get() > MAX_WAITING_BYTES) {
-      reply.fail(
-          new CallException(Kind.BUSY, envelope.endpoint() + " on " + identity + " is behind"));
+      reply.fail(new CallException(Kind.BUSY, name + " on " + identity + " is behind"));
       return;
     }
     int weight = envelope.body().length() + CALL_OVERHEAD_BYTES;

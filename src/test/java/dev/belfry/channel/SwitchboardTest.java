@@ -2,6 +2,7 @@ package dev.belfry.channel;
 
 import static dev.belfry.channel.Calls.failure;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.belfry.Call;
@@ -51,6 +52,31 @@ class SwitchboardTest {
 
     channel.fallback(request -> Future.succeededFuture(Buffer.buffer(request.endpoint())));
     assertThat(channel.call("me", CALL).await()).hasToString("e");
+  }
+
+  @Test
+  void aFallbackNeverAnswersForBelfry() {
+    channel.fallback(request -> Future.succeededFuture(Buffer.buffer("mine")));
+
+    Call call = Call.to("belfry.timers", Buffer.buffer());
+    assertThat(failure(channel.call("me", call)).kind()).isEqualTo(Kind.NOT_FOUND);
+  }
+
+  @Test
+  void anApplicationCanTakeOrDropOnlyNamesThatAreNotBelfrys() {
+    Channel lent = channel.forApplication();
+    channel.register("belfry.timers", request -> Future.succeededFuture(Buffer.buffer("own")));
+
+    assertThatIllegalArgumentException().isThrownBy(() -> lent.unregister("belfry.timers"));
+    assertThatIllegalArgumentException().isThrownBy(() -> lent.register("belfry.new", r -> null));
+    assertThat(channel.call("me", Call.to("belfry.timers", Buffer.buffer())).await())
+        .hasToString("own");
+
+    lent.register("e", request -> Future.succeededFuture(request.body()));
+    assertThat(lent.call("me", CALL).await()).hasToString("hi");
+    lent.unregister("e");
+    lent.fallback(request -> Future.succeededFuture(Buffer.buffer("other")));
+    assertThat(lent.call("me", CALL).await()).hasToString("other");
   }
 
   @Test
