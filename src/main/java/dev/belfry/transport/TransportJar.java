@@ -5,9 +5,7 @@ import dev.belfry.spi.TransportProvider;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,23 +26,22 @@ final class TransportJar extends URLClassLoader {
     registerAsParallelCapable();
   }
 
-  private final Path copy;
+  private final JarCopy copy;
 
-  private TransportJar(Path copy) throws IOException {
-    super(new URL[] {copy.toUri().toURL()}, Transport.class.getClassLoader());
+  private TransportJar(JarCopy copy) throws IOException {
+    super(new URL[] {copy.path().toUri().toURL()}, Transport.class.getClassLoader());
     this.copy = copy;
   }
 
   /** Opens a jar. Blocks. */
   static TransportJar open(Path jar) throws IOException {
-    Path copy = Files.createTempFile("belfry-transport-", ".jar");
-    try (var out = Files.newOutputStream(copy, StandardOpenOption.WRITE)) {
-      Files.copy(jar, out);
+    JarCopy copy = JarCopy.of(jar, Path.of(System.getProperty("java.io.tmpdir")));
+    try {
       // A zip's index is at its end, so a half-copied one fails here.
-      new JarFile(copy.toFile()).close();
+      new JarFile(copy.path().toFile()).close();
       return new TransportJar(copy);
     } catch (IOException e) {
-      Files.delete(copy);
+      copy.close();
       throw e instanceof ZipException ? new IOException("it is not a complete jar", e) : e;
     }
   }
@@ -91,7 +88,8 @@ final class TransportJar extends URLClassLoader {
 
   @Override
   public void close() throws IOException {
-    super.close();
-    Files.deleteIfExists(copy);
+    try (copy) {
+      super.close();
+    }
   }
 }
