@@ -176,9 +176,7 @@ final class BusWire implements Wire {
     if (frame instanceof Frame.Ask ask) {
       board.receive(ask.envelope(), (body, failure) -> reply(peer, id, body, failure));
     } else if (frame instanceof Frame.Newer newer) {
-      String reason =
-          "The member is too old for channel format " + newer.version() + ". Upgrade it.";
-      reply(peer, id, null, new CallException(Kind.DECLINED, reason));
+      reply(peer, id, null, newer.refusal());
     } else {
       settle(peer.calls.get(id), frame);
     }

@@ -160,18 +160,18 @@ class ChannelTest {
 
   @Test
   void aCallInANewerFormatIsDeclinedWithTheFix() {
-    Handler<DeliveryContext<Object>> upgrade =
-        delivery -> {
-          ((Buffer) delivery.body()).setByte(0, (byte) (Frame.VERSION + 1));
-          delivery.next();
-        };
-    a.cluster().eventBus().addOutboundInterceptor(upgrade);
-    try {
-      assertThat(failure(a.channel().call("b", ECHO)))
-          .hasMessageContainingAll("format 2", "Upgrade");
-    } finally {
-      a.cluster().eventBus().removeOutboundInterceptor(upgrade);
-    }
+    CallException failure = echoWithANewerFormatFrom(a);
+
+    assertThat(failure).hasMessageContainingAll("format 2", "Upgrade");
+    assertThat(failure.kind()).isEqualTo(Kind.DECLINED);
+  }
+
+  @Test
+  void anAnswerInANewerFormatFailsTheCallWithTheFix() {
+    CallException failure = echoWithANewerFormatFrom(b);
+
+    assertThat(failure).hasMessageContainingAll("format 2", "Upgrade");
+    assertThat(failure.kind()).isEqualTo(Kind.UNEXPECTED);
   }
 
   @Test
@@ -294,6 +294,20 @@ class ChannelTest {
 
   private static TestNode node(String clusterName, String identity, int port) {
     return TestNode.start(vertx, server.settings(), clusterName, identity, port);
+  }
+
+  private static CallException echoWithANewerFormatFrom(TestNode newer) {
+    Handler<DeliveryContext<Object>> upgrade =
+        delivery -> {
+          ((Buffer) delivery.body()).setByte(0, (byte) (Frame.VERSION + 1));
+          delivery.next();
+        };
+    newer.cluster().eventBus().addOutboundInterceptor(upgrade);
+    try {
+      return failure(a.channel().call("b", ECHO.withTimeout(Duration.ofSeconds(10))));
+    } finally {
+      newer.cluster().eventBus().removeOutboundInterceptor(upgrade);
+    }
   }
 
   private static String addressOf(TestNode node) {
