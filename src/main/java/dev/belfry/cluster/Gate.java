@@ -32,7 +32,7 @@ import org.slf4j.LoggerFactory;
  */
 final class Gate {
   /** The event bus pings this often, so a longer silence means that the path is broken. */
-  static final int PING_INTERVAL_MILLIS = 2_000;
+  static final int PING_INTERVAL_MILLIS = 4_000;
 
   private static final Logger LOG = LoggerFactory.getLogger(Gate.class);
   private static final int MAX_SILENCE_SECONDS = 10;
