@@ -1,7 +1,6 @@
 package dev.belfry.cluster;
 
 import static dev.belfry.nats.NatsException.NO_MESSAGE_FOUND;
-import static dev.belfry.nats.NatsException.STREAM_NAME_IN_USE;
 import static dev.belfry.nats.NatsException.STREAM_NOT_FOUND;
 
 import dev.belfry.nats.JetStream;
@@ -24,13 +23,11 @@ final class SharedStream {
   @SuppressWarnings("ArrayRecordComponent") // Passed along, never compared.
   record Stored(String subject, long sequence, byte[] bytes) {}
 
-  private final Nats nats;
   private final JetStream jetStream;
   private final String name;
   private final String prefix;
 
   SharedStream(Nats nats, String clusterName) {
-    this.nats = nats;
     this.jetStream = nats.jetStream();
     this.name = "belfry_" + clusterName + "_shared";
     this.prefix = nats.subject("shared.");
@@ -75,24 +72,16 @@ final class SharedStream {
   }
 
   private Future<JsonObject> create() {
-    JsonObject config =
-        JsonObject.of(
-            "name",
-            name,
-            "subjects",
-            JsonArray.of(prefix + ">"),
-            "max_msgs_per_subject",
-            1,
-            "storage",
-            "file",
-            "num_replicas",
-            nats.clustered() ? 3 : 1);
-    return api("CREATE", config)
-        .recover(
-            failure ->
-                NatsException.is(failure, STREAM_NAME_IN_USE)
-                    ? api("INFO", new JsonObject())
-                    : Future.failedFuture(failure));
+    var config =
+        new JsonObject()
+            .put("name", name)
+            .put("subjects", JsonArray.of(prefix + ">"))
+            .put("max_msgs_per_subject", 1)
+            .put("storage", "file")
+            .put("num_replicas", 3);
+    return jetStream
+        .createStream(config, TIMEOUT_MILLIS)
+        .compose(created -> api("INFO", new JsonObject()));
   }
 
   private Future<@Nullable Stored> get(JsonObject request) {

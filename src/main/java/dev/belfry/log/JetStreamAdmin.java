@@ -91,8 +91,9 @@ final class JetStreamAdmin {
   }
 
   /**
-   * Should two nodes both have taken the turn, NATS applies the second request as an update.
-   * Looking again lets that pass before anyone writes under the first's name.
+   * Two nodes both take the turn if NATS is slow to carry their numbers, and it then applies the
+   * second request as an update. Looking again lets that pass before anyone writes under the first
+   * one's incarnation, whose entries nobody could read.
    */
   private Future<Info> settled(int partition) {
     return vertx.timer(nats.clustered() ? SETTLE_MILLIS : 1).compose(waited -> info(partition));
@@ -112,17 +113,11 @@ final class JetStreamAdmin {
             .put("description", "Belfry log, format " + FORMAT + ", " + partitions + " partitions")
             .put("subjects", JsonArray.of(subjects + 0, subjects + 1))
             .put("storage", "file")
-            .put("num_replicas", nats.clustered() ? replicas : 1)
+            .put("num_replicas", replicas)
             .put("discard", "new")
             .put("allow_rollup_hdrs", true)
             .put("allow_direct", false);
-    return nats.jetStream()
-        .call("STREAM.CREATE." + name(partition), config, CREATE_TIMEOUT_MILLIS)
-        .recover(
-            failure ->
-                NatsException.is(failure, NatsException.STREAM_NAME_IN_USE)
-                    ? Future.succeededFuture(config)
-                    : Future.failedFuture(failure));
+    return nats.jetStream().createStream(config, CREATE_TIMEOUT_MILLIS);
   }
 
   private Future<Info> info(int partition) {

@@ -92,7 +92,7 @@ public record MembershipSettings(
   }
 
   /** Returns where the other nodes reach this one. */
-  public Address dialled() {
+  Address dialled() {
     return advertise == null ? channel : advertise;
   }
 

@@ -28,6 +28,27 @@ public final class JetStream {
         .map(JetStream::parse);
   }
 
+  /**
+   * Creates a stream, unless there is one of its name. A JetStream that is not clustered gets one
+   * replica, however many the configuration asks for. Only its refusal tells: a server that stands
+   * alone may have a cluster's name, and a leaf node without one may lead to a cluster.
+   */
+  public Future<Void> createStream(JsonObject config, long timeoutMillis) {
+    String operation = "STREAM.CREATE." + config.getString("name");
+    return call(operation, config, timeoutMillis)
+        .recover(
+            failure ->
+                NatsException.is(failure, NatsException.REPLICAS_NOT_SUPPORTED)
+                    ? call(operation, config.copy().put("num_replicas", 1), timeoutMillis)
+                    : Future.failedFuture(failure))
+        .<Void>mapEmpty()
+        .recover(
+            failure ->
+                NatsException.is(failure, NatsException.STREAM_NAME_IN_USE)
+                    ? Future.succeededFuture()
+                    : Future.failedFuture(failure));
+  }
+
   /** Publishes to a stream's subject, and gives the sequence at which the message is stored. */
   public Future<Long> append(
       String subject, Map<String, String> headers, byte[] body, long timeoutMillis) {

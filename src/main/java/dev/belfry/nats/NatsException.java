@@ -23,9 +23,10 @@ public final class NatsException extends RuntimeException {
   // JetStream's error codes, as listed in the server's errors.json.
   public static final int NO_MESSAGE_FOUND = 10037;
   static final int NOT_ENABLED_FOR_ACCOUNT = 10039;
-  public static final int STREAM_NAME_IN_USE = 10058;
+  static final int STREAM_NAME_IN_USE = 10058;
   public static final int STREAM_NOT_FOUND = 10059;
   public static final int WRONG_LAST_SEQUENCE = 10071;
+  static final int REPLICAS_NOT_SUPPORTED = 10074;
   static final int NOT_ENABLED = 10076;
   public static final int WRONG_LAST_SEQUENCE_PENDING = 10164;
 

@@ -55,6 +55,15 @@ class SharedDataTest {
   }
 
   @Test
+  void oneServerIsEnoughEvenIfItHasAClusterName() {
+    try (NatsServer named = NatsServer.start(1, 1 << 20, "cluster { name: lonely }");
+        TestNode node = TestNode.start(vertx, named.settings(), "lonely", "a", 0)) {
+      var counter = node.cluster().sharedData().getCounter("n").await();
+      assertThat(counter.incrementAndGet().await()).isEqualTo(1);
+    }
+  }
+
+  @Test
   void racingIncrementsEachGetANumberOfTheirOwn() {
     List<Long> numbers =
         race(50, shared -> shared.getCounter("n").compose(counter -> counter.getAndIncrement()));

@@ -188,6 +188,14 @@ class JetStreamLogsTest {
   }
 
   @Test
+  void aLoneServerThatHasAClusterNameKeepsOneReplica() {
+    try (NatsServer named = NatsServer.start(1, 1 << 20, "cluster { name: lonely }")) {
+      open(named);
+      assertThat(append(1, 0, false)).isEqualTo(new Ok<>(true));
+    }
+  }
+
+  @Test
   void nodesThatStartTogetherShareThreeReplicasThatOutliveTheirLeader() {
     try (NatsServer three = NatsServer.cluster()) {
       List<Future<JetStreamLogs>> starts =
