@@ -82,7 +82,7 @@ public final class Schema {
   }
 
   /** Returns the complaint about a name that does not exist, with the nearest one that does. */
-  public String unknown(String name, String source) {
+  String unknown(String name, String source) {
     String nearest = nearest(name);
     String advice =
         nearest == null ? "\"belfry run --help\" lists them" : "did you mean " + nearest + "?";

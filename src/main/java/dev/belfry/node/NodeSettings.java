@@ -61,4 +61,8 @@ public record NodeSettings(
         settings.isSet(NatsSettings.HOSTS) || !membership.seeds().isEmpty(),
         settings.get(SkyringEvents.ENABLED));
   }
+
+  String clusterName() {
+    return membership.clusterName();
+  }
 }

@@ -1,24 +1,15 @@
 package dev.belfry.node;
 
 import dev.belfry.channel.KeyRouter;
-import dev.belfry.channel.Switchboard;
-import dev.belfry.cluster.Cluster;
-import dev.belfry.config.StartException;
 import dev.belfry.dashboard.Dashboard;
-import dev.belfry.engine.ClusterLink;
 import dev.belfry.engine.TimerVerticle;
 import dev.belfry.http.ApiServices;
 import dev.belfry.http.HttpApi;
-import dev.belfry.log.JetStreamLogs;
 import dev.belfry.logging.FailureLog;
-import dev.belfry.membership.Membership;
-import dev.belfry.membership.MembershipSettings;
-import dev.belfry.membership.MembershipVerticle;
 import dev.belfry.metrics.Metrics;
-import dev.belfry.nats.Nats;
+import dev.belfry.node.Joining.Joined;
 import dev.belfry.request.TimerRules;
 import dev.belfry.ring.RingVerticle;
-import dev.belfry.skyring.SkyringEvents;
 import dev.belfry.skyring.SkyringImport;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.Storages;
@@ -29,15 +20,10 @@ import dev.belfry.timer.Timers;
 import dev.belfry.transport.Transports;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import io.vertx.core.VertxOptions;
-import io.vertx.core.eventbus.EventBus;
-import io.vertx.core.file.FileSystemOptions;
-import io.vertx.core.shareddata.SharedData;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -59,11 +45,6 @@ import org.slf4j.LoggerFactory;
 final class Wiring {
   private static final Logger LOG = LoggerFactory.getLogger(Wiring.class);
 
-  /** Enough that no two verticles share a loop. A loop gets its thread only when first used. */
-  private static final int MIN_EVENT_LOOPS = 12;
-
-  private static final int MIN_NATS_PAYLOAD_BYTES = 1 << 20;
-
   private final NodeSettings settings;
   private final Host host;
   private final Lifecycle lifecycle;
@@ -76,23 +57,14 @@ final class Wiring {
   private final TimerRules rules;
   private final AtomicReference<@Nullable RingVerticle> joinedRing = new AtomicReference<>();
   private final List<TimerListener> listeners = new ArrayList<>();
-  private @Nullable SkyringEvents events;
   private @Nullable TimerVerticle startedEngine;
-
-  /** A node's place among its peers, of which a lone node has none. */
-  private record Joined(
-      RingVerticle ring,
-      Switchboard channel,
-      EventBus eventBus,
-      SharedData sharedData,
-      ClusterLink.@Nullable Parts link) {}
 
   /** Starts the parts that need no other node. */
   Wiring(NodeSettings settings, Host host, Lifecycle lifecycle) {
     this.settings = settings;
     this.host = host;
     this.lifecycle = lifecycle;
-    vertx = host.vertx() == null ? ownVertx(lifecycle) : host.vertx();
+    vertx = host.vertx() == null ? OwnVertx.start(lifecycle) : host.vertx();
     storage = lifecycle.keep("storage", Storages.open(settings.storage()));
     transports =
         lifecycle.start(
@@ -120,7 +92,7 @@ final class Wiring {
         "the timer thread",
         () -> startedEngine == null ? Future.succeededFuture() : startedEngine.close());
     HttpApi api = host.servesApi() ? listen() : null;
-    Joined joined = settings.clustered() ? joinCluster() : standAlone();
+    Joined joined = join();
     RingVerticle ring = joined.ring();
     Timers timers = startEngine(joined, api);
     if (settings.storage().persistent()) {
@@ -130,15 +102,15 @@ final class Wiring {
     }
     metrics.watchTimers(gate::overview, ring.self().identity());
     gate.open(timers);
-    if (events != null) {
-      events.ready(timers);
+    if (joined.events() != null) {
+      joined.events().ready(timers);
     }
     LOG.info(
         "Belfry {}, with its data in {}{}",
         api == null ? "has started" : "listens on " + api.url(),
         settings.storage().location(),
         settings.clustered()
-            ? ", as " + ring.self().identity() + " in the cluster " + clusterName()
+            ? ", as " + ring.self().identity() + " in the cluster " + settings.clusterName()
             : "");
     return new Parts(
         vertx,
@@ -164,88 +136,21 @@ final class Wiring {
         "the API", HttpApi.start(vertx, settings.http(), services), HttpApi::close);
   }
 
-  private Joined standAlone() {
-    RingVerticle ring = startRing(Membership.alone(settings.membership()));
-    return new Joined(
-        ring,
-        new Switchboard(vertx, ring.self().identity()),
-        vertx.eventBus(),
-        vertx.sharedData(),
-        null);
-  }
-
-  private Joined joinCluster() {
-    gate.starting("connecting to NATS");
-    Nats nats = connect("data");
-    requireFit(nats);
-    lifecycle.await(transports.useNats(connect("transport")));
-    // Once more, so that they stop before that connection closes.
-    lifecycle.onStop("transports", transports::close);
-    MembershipSettings given = settings.membership();
-    // The channel listens for as long as this node is a member: a closed port is taken for a death.
-    Cluster cluster =
-        lifecycle.start(
-            "the channel",
-            Cluster.start(vertx, nats, clusterName(), given.host(), given.port()),
-            Cluster::close);
-    MembershipSettings self = given.withPort(cluster.port());
-    gate.starting("waiting for JetStream");
-    JetStreamLogs logs =
-        lifecycle.await(
-            JetStreamLogs.start(vertx, nats, clusterName(), settings.engine().partitions()));
-    if (settings.events()) {
-      events = SkyringEvents.start(vertx, connect("events"), self.identity());
-      lifecycle.onStop("Skyring's events", events::close);
-      listeners.add(events);
+  private Joined join() {
+    Joining joining = new Joining(vertx, settings, lifecycle, gate::starting);
+    Joined joined = settings.clustered() ? joining.cluster(transports, metrics) : joining.alone();
+    RingVerticle ring = joined.ring();
+    if (settings.clustered()) {
+      dashboard.joinCluster(ring, joined.channel());
     }
-
-    gate.starting("waiting to meet a member or seed");
-    Membership membership =
-        lifecycle.start(
-            "membership",
-            MembershipVerticle.start(vertx, self, settings.nats(), cluster.labels()),
-            Membership::close);
-    membership.displaced().onSuccess(lifecycle::abort);
-    cluster.follow(membership);
-    RingVerticle ring = startRing(membership);
-    dashboard.joinCluster(ring, cluster.channel());
-    metrics.watchDropped("membership", membership::droppedMessages);
-    metrics.watchDropped("channel", cluster::dropped);
-    return new Joined(
-        ring,
-        cluster.channel(),
-        cluster.eventBus(),
-        cluster.sharedData(),
-        new ClusterLink.Parts(clusterName(), nats, cluster.channel(), ring, logs::stream));
-  }
-
-  private Nats connect(String purpose) {
-    return lifecycle.start(
-        "the NATS connection for " + purpose,
-        Nats.connect(vertx, settings.nats(), clusterName(), purpose),
-        Nats::close);
-  }
-
-  private void requireFit(Nats nats) {
-    if (nats.maxPayload() < MIN_NATS_PAYLOAD_BYTES) {
-      throw new StartException(
-          "NATS takes messages of only %d bytes, too few for the log; set its max_payload to 1MB or more"
-              .formatted(nats.maxPayload()));
+    if (joined.events() != null) {
+      listeners.add(joined.events());
     }
-    lifecycle.await(nats.jetStream().require());
-  }
-
-  private RingVerticle startRing(Membership membership) {
-    RingVerticle ring =
-        lifecycle.start(
-            "the ring",
-            RingVerticle.start(vertx, membership, settings.engine().partitions()),
-            RingVerticle::close);
     AtomicLong changes = new AtomicLong();
     ring.onChange(changed -> changes.incrementAndGet());
     metrics.watchRing(() -> ring.members().size(), changes::get);
     joinedRing.set(ring);
-    return ring;
+    return joined;
   }
 
   private Timers startEngine(Joined joined, @Nullable HttpApi api) {
@@ -266,18 +171,18 @@ final class Wiring {
       lifecycle.onStop("the API", api::close);
     }
     Duration patience = settings.engine().stopTimeout().plusSeconds(5);
-    lifecycle.onStop("the calls in flight", patience, () -> drain(engine, joined.ring()));
+    lifecycle.onStop("the calls in flight", patience, () -> drain(engine, joined));
     return engine.timers();
   }
 
-  private Future<Void> drain(TimerVerticle engine, RingVerticle ring) {
+  private Future<Void> drain(TimerVerticle engine, Joined joined) {
     LOG.info("Belfry is stopping");
     if (settings.clustered()) {
       gate.stopping();
-      if (events != null) {
-        events.stopping();
+      if (joined.events() != null) {
+        joined.events().stopping();
       }
-      ring.withdraw();
+      joined.ring().withdraw();
     } else {
       gate.shut();
     }
@@ -287,25 +192,5 @@ final class Wiring {
   private Future<Void> halt(TimerVerticle engine) {
     gate.shut();
     return engine.halt();
-  }
-
-  private String clusterName() {
-    return settings.membership().clusterName();
-  }
-
-  private static Vertx ownVertx(Lifecycle lifecycle) {
-    Vertx vertx =
-        Vertx.vertx(
-            new VertxOptions()
-                .setPreferNativeTransport(true)
-                .setEventLoopPoolSize(
-                    Math.max(MIN_EVENT_LOOPS, Runtime.getRuntime().availableProcessors()))
-                // Loading classes on a starved machine is no reason for a stack trace.
-                .setMaxEventLoopExecuteTime(TimeUnit.SECONDS.toNanos(10))
-                // Its cache is a temporary folder, which every kill -9 would leave behind.
-                .setFileSystemOptions(new FileSystemOptions().setClassPathResolvingEnabled(false)));
-    LOG.debug("Native transport: {}", vertx.isNativeTransportEnabled());
-    lifecycle.onStop("Vert.x", vertx::close);
-    return vertx;
   }
 }
