@@ -11,8 +11,6 @@ import dev.belfry.client.TimerCommand;
 import dev.belfry.config.Flags;
 import dev.belfry.config.Key;
 import dev.belfry.config.StartException;
-import dev.belfry.logging.LogSettings;
-import dev.belfry.logging.Logs;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
@@ -123,12 +121,7 @@ final class Commands {
       belfry.usage(belfry.getErr());
       return USAGE_ERROR;
     }
-    Logs.start(new LogSettings("warn", /* pretty= */ true, /* colour= */ false), System.err);
-    try {
-      return new CommandLine.RunLast().execute(parsed);
-    } finally {
-      Logs.stop();
-    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   private static int complain(ParameterException e) {

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Throwables;
 import dev.belfry.config.StartException;
+import dev.belfry.logging.LogSettings;
+import dev.belfry.logging.Logs;
 import dev.belfry.logging.Printable;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -20,6 +22,8 @@ public final class Main {
     // With no locale, as in most containers, Java 17 would print "?" for all that is not ASCII.
     System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
     System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
+    // Left to itself, Logback would mix the libraries' debug lines into a command's output.
+    Logs.start(new LogSettings("warn", /* pretty= */ true, /* colour= */ false), System.err);
     int status;
     try {
       status = run(List.of(args));
@@ -31,6 +35,7 @@ public final class Main {
       System.err.print("belfry: " + Throwables.getStackTraceAsString(e));
       status = 1;
     }
+    Logs.stop();
     System.exit(status);
   }
 

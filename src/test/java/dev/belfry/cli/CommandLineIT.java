@@ -42,6 +42,9 @@ class CommandLineIT {
         .containsPattern("auth:tokens +\\*+ +flag --auth:tokens")
         .containsPattern("autobalance +true +default")
         .doesNotContain("hunter2");
+    assertThat(config.output().lines().skip(1))
+        .as("nothing but the table")
+        .allMatch(line -> line.matches(".*  (default|env \\S+|flag \\S+|file .*)"));
   }
 
   @Test
