@@ -2,6 +2,7 @@ package dev.belfry.logging;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.util.ContextInitializer;
@@ -13,7 +14,9 @@ import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerSpec;
+import io.netty.bootstrap.ServerBootstrap;
 import io.vertx.core.json.JsonObject;
+import io.vertx.core.net.impl.VertxEventLoopGroup;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.time.Instant;
@@ -77,6 +80,18 @@ class LogsTest {
     LoggerFactory.getLogger("io.netty").info("chatter");
 
     assertThat(lines()).hasSize(expected);
+  }
+
+  @Test
+  void aConnectionThatMeetsAClosingServerIsNoNewsButOtherAcceptFailuresAre() {
+    Logs.start(new LogSettings("info", false, false), out);
+    Logger acceptor = LoggerFactory.getLogger(ServerBootstrap.class);
+    Throwable noLoopLeft = catchThrowable(new VertxEventLoopGroup()::next);
+
+    acceptor.warn("Failed to register an accepted channel: {}", "late", noLoopLeft);
+    acceptor.warn("Failed to register an accepted channel: {}", "odd", new IllegalStateException());
+
+    assertThat(lines()).singleElement().asString().contains("odd");
   }
 
   @ParameterizedTest
