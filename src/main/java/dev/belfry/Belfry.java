@@ -70,14 +70,6 @@ public interface Belfry {
    */
   Future<Void> registerTransport(String name, Transport transport);
 
-  /**
-   * Tells a listener from now on what happens to the timers that this node owns.
-   *
-   * @return what removes the listener
-   * @see TimerEvent
-   */
-  Runnable onEvent(Consumer<TimerEvent> listener);
-
   /** Returns the ring of members. A lone node is a ring of one. */
   Ring ring();
 
@@ -123,7 +115,7 @@ public interface Belfry {
     /** Deploys a transport before any timer fires. */
     Builder transport(String name, Transport transport);
 
-    /** Adds a listener before any timer fires. */
+    /** Adds a listener, which hears what happens to the timers that this node owns. */
     Builder onEvent(Consumer<TimerEvent> listener);
 
     /** Sets the wall clock that timers fall due by, for tests. By default it is the system's. */

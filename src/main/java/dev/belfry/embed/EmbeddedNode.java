@@ -4,7 +4,6 @@ import dev.belfry.Belfry;
 import dev.belfry.Channel;
 import dev.belfry.Ring;
 import dev.belfry.Router;
-import dev.belfry.TimerEvent;
 import dev.belfry.TimerException;
 import dev.belfry.TimerInfo;
 import dev.belfry.TimerRequest;
@@ -26,7 +25,6 @@ import java.util.OptionalLong;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -34,13 +32,11 @@ import org.jspecify.annotations.Nullable;
 final class EmbeddedNode implements Belfry {
   private final Node node;
   private final Parts parts;
-  private final Events events;
   private final Specs specs;
 
-  EmbeddedNode(Node node, Parts parts, Events events) {
+  EmbeddedNode(Node node, Parts parts) {
     this.node = node;
     this.parts = parts;
-    this.events = events;
     this.specs = new Specs(parts.rules().settings());
   }
 
@@ -109,11 +105,6 @@ final class EmbeddedNode implements Belfry {
   @Override
   public Future<Void> registerTransport(String name, Transport transport) {
     return onCaller(parts.transports().register(name, transport).toCompletionStage());
-  }
-
-  @Override
-  public Runnable onEvent(Consumer<TimerEvent> listener) {
-    return events.add(listener);
   }
 
   @Override

@@ -6,7 +6,6 @@ import dev.belfry.spi.Outcome;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerListener;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -37,12 +36,7 @@ final class Events implements TimerListener, AutoCloseable {
   private record Event(Kind kind, TimerInfo timer) implements TimerEvent {}
 
   Events(List<Consumer<TimerEvent>> listeners) {
-    this.listeners = new CopyOnWriteArrayList<>(listeners);
-  }
-
-  Runnable add(Consumer<TimerEvent> listener) {
-    listeners.add(listener);
-    return () -> listeners.remove(listener);
+    this.listeners = List.copyOf(listeners);
   }
 
   @Override

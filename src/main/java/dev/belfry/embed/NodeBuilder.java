@@ -79,8 +79,7 @@ public final class NodeBuilder implements Belfry.Builder {
     boolean servesApi = settings.isSet(HttpSettings.PORT);
     Host host = new Host(vertx, clock, servesApi, Map.copyOf(transports), events, events);
     Node node = Node.start(settings, host);
-    return EmbeddedNode.onCaller(
-        node.started().thenApply(parts -> new EmbeddedNode(node, parts, events)));
+    return EmbeddedNode.onCaller(node.started().thenApply(parts -> new EmbeddedNode(node, parts)));
   }
 
   /** Returns a value as a config file would hold it. */

@@ -3,6 +3,7 @@ package dev.belfry.spi;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.Arrays;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A timer's {@code data}: nothing, a string, or a JSON object as the client sent it. Immutable. */
@@ -42,8 +43,14 @@ public final class Payload {
     return new Payload(Kind.JSON, json.getBytes(UTF_8));
   }
 
-  /** Returns a payload of this kind that holds a copy of part of a UTF-8 array. */
+  /**
+   * Returns a payload of this kind that holds a copy of part of a UTF-8 array.
+   *
+   * @throws IndexOutOfBoundsException if the part does not lie within the array
+   */
   public static Payload of(Kind kind, byte[] source, int offset, int length) {
+    Objects.requireNonNull(kind, "kind");
+    Objects.checkFromIndexSize(offset, length, source.length);
     return kind == Kind.NONE
         ? NONE
         : new Payload(kind, Arrays.copyOfRange(source, offset, offset + length));

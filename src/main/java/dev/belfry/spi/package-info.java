@@ -1,4 +1,7 @@
-/** What plug-ins implement: transports and storage. Public, and kept compatible across releases. */
+/**
+ * What plug-ins implement: transports and storage. Public, and kept compatible across releases as
+ * {@link dev.belfry} describes.
+ */
 @NullMarked
 package dev.belfry.spi;
 
