@@ -14,7 +14,6 @@ import dev.belfry.skyring.SkyringImport;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.Storages;
 import dev.belfry.timer.IdDealer;
-import dev.belfry.timer.Ids;
 import dev.belfry.timer.TimerListener;
 import dev.belfry.timer.Timers;
 import dev.belfry.transport.Transports;
@@ -76,9 +75,7 @@ final class Wiring {
     dashboard = lifecycle.keep("the dashboard", Dashboard.start(vertx, metrics::totals));
     gate = new Gate(vertx);
     var dealer = new IdDealer(settings.engine().partitions(), gate::overview);
-    rules =
-        new TimerRules(
-            settings.rules(), host.clock(), settings.clustered() ? dealer : Ids::timerId);
+    rules = new TimerRules(settings.rules(), host.clock(), dealer);
     listeners.add(metrics.listener());
     listeners.add(
         new FailureLog((delay, task) -> vertx.setTimer(delay.toMillis(), id -> task.run())));

@@ -47,6 +47,11 @@ final class Backlog {
       return place;
     }
 
+    /** Returns whether more timers are waiting than a line keeps in memory. */
+    boolean isHerd() {
+      return spilledFrom != null;
+    }
+
     private void offer(Place place) {
       if (spilledFrom == null && hasRoom()) {
         hold(place);

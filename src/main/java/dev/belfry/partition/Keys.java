@@ -13,7 +13,7 @@ import dev.belfry.wire.Out;
  * <pre>
  * a  source              how many of that source's timers have been adopted
  * c                      the {@link Tally}
- * i  state time id       the index of a state: a pending timer's line, a finished one's size and tags
+ * i  state time id       the index of a state: a line, a {@link Start}, or a finished timer's size and tags
  * k  0 id                the timer
  * r  time nonce          the result of a recent command
  * t  tag state time id   the index of a tag

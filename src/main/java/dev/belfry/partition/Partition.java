@@ -32,6 +32,9 @@ public final class Partition {
   private static final int BATCH_FIRINGS = 256;
   private static final long CHORES_MILLIS = 1_000;
 
+  /** For so many rounds of chores, a herd that is late goes before forgetting finished timers. */
+  private static final int HERD_ROUNDS = 30;
+
   /** What a former owner is allowed, beyond a call's deadline, to get its report here. */
   private static final long REPORT_MILLIS = 3_000;
 
@@ -47,20 +50,22 @@ public final class Partition {
   private final ArrayDeque<Request> queue = new ArrayDeque<>();
   private final List<Request> deciding = new ArrayList<>();
   private final List<Reply> replies = new ArrayList<>();
-  private final List<Start> starts = new ArrayList<>();
+  private final List<Call> starts = new ArrayList<>();
   private final List<Runnable> events = new ArrayList<>();
-
-  /** Timers that were firing when this ownership began. */
-  private final List<Place> inherited = new ArrayList<>();
 
   private final long graceUntilTicks;
   private int replyBytes;
   private long choresTicks;
   private long choresMillis;
   private boolean committing;
+
+  /** Whether a call was started from a long line since the last round of chores. */
+  private boolean inHerd;
+
+  private int herdRounds;
   private boolean firing = true;
 
-  private record Start(Timer timer, String line) {}
+  private record Call(Timer timer, String line) {}
 
   public Partition(int id, PartitionLog log, Surroundings around) {
     this.id = id;
@@ -74,8 +79,6 @@ public final class Partition {
     results = log.replicated() ? new Results(log.state(), shelves) : null;
     choresTicks = around.clocks().ticksMillis();
     graceUntilTicks = choresTicks + around.dispatcher().deadlineMillis() + REPORT_MILLIS;
-    shelves.scan(
-        State.FIRING, "", Place.START, Long.MAX_VALUE, (place, value) -> inherited.add(place));
   }
 
   public void submit(Request request) {
@@ -154,7 +157,7 @@ public final class Partition {
 
   /** Returns how long the oldest pending timer had been due at the last round of chores. */
   public long overdueMillis(long nowMillis) {
-    long head = shelves.tally().of(State.PENDING).headMillis;
+    long head = shelves.tally().of(State.PENDING).head.timeMillis();
     long seenMillis =
         committing && log.problem() != null ? nowMillis : Math.min(nowMillis, choresMillis);
     return head < seenMillis ? seenMillis - head : 0;
@@ -167,32 +170,33 @@ public final class Partition {
       choresMillis = nowMillis;
       shelves.findHead(State.PENDING);
       shelves.findHead(State.FIRING);
+      herdRounds = inHerd ? Math.min(herdRounds + 1, HERD_ROUNDS) : 0;
+      if (!inHerd) {
+        shelves.herdPassed();
+      }
+      inHerd = false;
     }
-    if (due || sweeper.behind()) {
+    boolean hurried = (inHerd || herdRounds > 0) && herdRounds < HERD_ROUNDS;
+    if (!hurried && (due || sweeper.behind())) {
       sweeper.sweep(nowMillis);
     }
     if (due) {
-      inherited.removeIf(place -> settle(place, ticksMillis));
+      shelves.inherited().forEach(timerId -> settle(timerId, ticksMillis));
     }
   }
 
-  /**
-   * Repeats an inherited call unless its outcome may still come. Returns whether it is dealt with.
-   */
-  private boolean settle(Place place, long ticksMillis) {
+  /** Repeats an inherited call unless its outcome may still come. */
+  private void settle(String timerId, long ticksMillis) {
     if (shelves.changes().size() >= BATCH_BYTES / 2) {
       choresTicks = ticksMillis;
-      return false;
+      return;
     }
-    Timer timer = shelves.get(place.id());
-    if (timer == null || timer.state() != State.FIRING || around.dispatcher().willReport(timer)) {
-      return true;
+    Timer timer = shelves.get(timerId);
+    if (timer != null
+        && !around.dispatcher().willReport(timer)
+        && (timer.firing().epoch() > log.handedOverEpoch() || ticksMillis >= graceUntilTicks)) {
+      shelves.put(timer, Lifecycle.interrupt(timer));
     }
-    if (timer.firing().epoch() <= log.handedOverEpoch() && ticksMillis < graceUntilTicks) {
-      return false;
-    }
-    shelves.put(timer, Lifecycle.interrupt(timer));
-    return true;
   }
 
   private void decide(long nowMillis, int upToBytes) {
@@ -239,27 +243,27 @@ public final class Partition {
         if (place == null) {
           break;
         }
-        start(place, line.name, nowMillis, ticksNanos);
+        start(place, line, nowMillis, ticksNanos);
       }
     }
   }
 
-  private void start(Place place, String line, long nowMillis, long ticksNanos) {
-    Timer timer = shelves.get(place.id());
+  private void start(Place place, Backlog.Line line, long nowMillis, long ticksNanos) {
+    inHerd |= line.isHerd();
+    Timer timer = shelves.get(place.id(), line.isHerd());
     if (timer == null
         || timer.state() != State.PENDING
         || timer.timeMillis() != place.timeMillis()) {
       return; // It changed while it waited in line.
     }
     String own = Destination.line(timer.spec().callback());
-    if (timer.timeMillis() > nowMillis || !own.equals(line)) {
+    if (timer.timeMillis() > nowMillis || !own.equals(line.name)) {
       window.add(place, own); // The clock stepped back, or a replacement has the same time.
       return;
     }
-    Timer started = Lifecycle.start(timer, nowMillis, log.epoch());
-    shelves.put(timer, started);
-    around.slots().take(line, TimerCodec.weight(started), ticksNanos);
-    starts.add(new Start(started, line));
+    Timer started = shelves.start(timer, new Start(nowMillis, log.epoch()));
+    around.slots().take(own, TimerCodec.weight(started), ticksNanos);
+    starts.add(new Call(started, line.name));
   }
 
   private void committed(boolean wrote, long draftedNanos) {
@@ -269,7 +273,7 @@ public final class Partition {
       around.listener().committed(around.clocks().ticksNanos() - draftedNanos);
     }
     events.forEach(Runnable::run);
-    for (Start start : starts) {
+    for (Call start : starts) {
       around.dispatcher().start(id, start.timer(), start.line());
       around.listener().started(start.timer(), nowMillis);
     }

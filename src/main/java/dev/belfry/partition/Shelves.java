@@ -12,6 +12,7 @@ import dev.belfry.timer.TimerCodec;
 import dev.belfry.wire.In;
 import dev.belfry.wire.Out;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -26,10 +27,14 @@ final class Shelves {
   private final Region region;
   private final Tally tally;
   private final DueWindow window;
+  private final ReadAhead ahead;
   private final Map<String, @Nullable Timer> drafted = new HashMap<>();
 
   /** The timers whose attempts began under this ownership, so that an outcome needs no read. */
   private final Map<String, Timer> firing = new HashMap<>();
+
+  /** The other firing timers: those that were when this ownership began. */
+  private final Map<String, Start> inherited = new LinkedHashMap<>();
 
   private ChangeList changes = new ChangeList();
 
@@ -43,6 +48,18 @@ final class Shelves {
     this.region = region;
     this.tally = new Tally(region.get(Keys.tally()));
     this.window = window;
+    this.ahead = new ReadAhead(region);
+    scan(
+        State.FIRING,
+        "",
+        Place.START,
+        Long.MAX_VALUE,
+        (place, value) -> inherited.put(place.id(), Start.decode(value)) == null);
+  }
+
+  /** Returns the ids of the timers that an earlier owner left firing, and that still are. */
+  List<String> inherited() {
+    return List.copyOf(inherited.keySet());
   }
 
   Tally tally() {
@@ -55,38 +72,51 @@ final class Shelves {
   }
 
   @Nullable Timer get(String id) {
+    return get(id, false);
+  }
+
+  /** Returns a timer. In a herd, those with the next ids are likely to be asked for soon. */
+  @Nullable Timer get(String id, boolean inHerd) {
     Timer timer = drafted.getOrDefault(id, firing.get(id));
     if (timer != null || drafted.containsKey(id)) {
       return timer;
     }
-    byte[] stored = region.get(Keys.timer(id));
-    return stored == null ? null : TimerCodec.decode(id, stored);
+    byte[] stored = inHerd ? ahead.get(id) : region.get(Keys.timer(id));
+    if (stored == null) {
+      return null;
+    }
+    timer = TimerCodec.decode(id, stored);
+    Start start = inherited.get(id);
+    return start == null ? timer : start.applyTo(timer);
   }
 
-  /** Stores a timer in place of what {@link #get} gave for its id. */
+  /** Frees what was read ahead. */
+  void herdPassed() {
+    ahead.clear();
+  }
+
+  /** Starts an attempt at a pending timer that {@link #get} gave, and returns it as firing. */
+  Timer start(Timer pending, Start start) {
+    Timer timer = start.applyTo(pending);
+    unlist(pending);
+    firing.put(timer.id(), timer);
+    list(timer, start.encode());
+    return timer;
+  }
+
+  /** Stores a timer that is not firing, in place of what {@link #get} gave for its id. */
   void put(@Nullable Timer old, Timer timer) {
     if (old != null) {
       unlist(old);
     }
-    drafted.put(timer.id(), timer);
     changes.put(Keys.timer(timer.id()), TimerCodec.encode(timer));
-    Place place = Place.of(timer);
-    byte[] value = NOTHING;
     if (timer.state() == State.PENDING) {
       String line = Destination.line(timer.spec().callback());
-      window.add(place, line);
-      value = line.getBytes(UTF_8);
-    } else if (timer.state() == State.FIRING) {
-      firing.put(timer.id(), timer);
+      window.add(Place.of(timer), line);
+      list(timer, line.getBytes(UTF_8));
     } else {
-      value = new Out(16).number(size(timer)).list(timer.spec().tags(), Out::text).toArray();
+      list(timer, new Out(16).number(size(timer)).list(timer.spec().tags(), Out::text).toArray());
     }
-    changes.put(Keys.entry(Keys.index(timer.state(), ""), place), value);
-    for (String tag : timer.spec().tags()) {
-      changes.put(Keys.entry(Keys.index(timer.state(), tag), place), NOTHING);
-    }
-    tally.add(timer.state(), timer.timeMillis());
-    tally.bytes += size(timer);
   }
 
   void remove(Timer timer) {
@@ -104,14 +134,14 @@ final class Shelves {
 
   /** Visits committed timers of one state in order, from a place, inclusive, through a time. */
   void scan(State state, String tag, Place from, long throughMillis, Visitor visitor) {
-    long head = tally.of(state).headMillis;
-    if (head > throughMillis || head == Long.MAX_VALUE) {
+    Place head = tally.of(state).head;
+    if (head.timeMillis() > throughMillis || head.timeMillis() == Long.MAX_VALUE) {
       return;
     }
     byte[] index = Keys.index(state, tag);
     long endMillis = throughMillis == Long.MAX_VALUE ? throughMillis : throughMillis + 1;
     region.scan(
-        Keys.entry(index, from.timeMillis() < head ? new Place(head, "") : from),
+        Keys.entry(index, from.compareTo(head) < 0 ? head : from),
         Keys.entry(index, new Place(endMillis, "")),
         (key, value) -> visitor.visit(Keys.placeOf(index, key), value));
   }
@@ -124,7 +154,7 @@ final class Shelves {
         Place.START,
         Long.MAX_VALUE,
         (place, value) -> {
-          tally.of(state).headMillis = place.timeMillis();
+          tally.of(state).head = place;
           return false;
         });
   }
@@ -137,8 +167,20 @@ final class Shelves {
       sealed.put(Keys.tally(), tally.encode());
     }
     changes = new ChangeList();
+    ahead.forget(drafted.keySet());
     drafted.clear();
     return sealed;
+  }
+
+  private void list(Timer timer, byte[] value) {
+    Place place = Place.of(timer);
+    drafted.put(timer.id(), timer);
+    changes.put(Keys.entry(Keys.index(timer.state(), ""), place), value);
+    for (String tag : timer.spec().tags()) {
+      changes.put(Keys.entry(Keys.index(timer.state(), tag), place), NOTHING);
+    }
+    tally.add(timer.state(), place);
+    tally.bytes += size(timer);
   }
 
   private void unlist(Timer timer) {
@@ -147,6 +189,7 @@ final class Shelves {
       window.remove(place);
     } else if (timer.state() == State.FIRING) {
       firing.remove(timer.id());
+      inherited.remove(timer.id());
     }
     unlist(timer.state(), place, timer.spec().tags(), size(timer));
   }

@@ -1,6 +1,8 @@
 package dev.belfry.partition;
 
 import dev.belfry.storage.Region;
+import dev.belfry.timer.Place;
+import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerCodec;
 import java.util.ArrayDeque;
@@ -25,7 +27,7 @@ public final class StoredTimers implements Iterator<Timer> {
           from,
           Keys.afterTimers(),
           (key, value) -> {
-            page.add(TimerCodec.decode(Keys.idOf(key), value));
+            page.add(withStart(TimerCodec.decode(Keys.idOf(key), value)));
             from = Region.after(key);
             return page.size() < PAGE;
           });
@@ -36,5 +38,13 @@ public final class StoredTimers implements Iterator<Timer> {
   @Override
   public Timer next() {
     return hasNext() ? page.remove() : page.element();
+  }
+
+  private Timer withStart(Timer timer) {
+    byte[] start =
+        timer.state() == State.PENDING
+            ? region.get(Keys.entry(Keys.index(State.FIRING, ""), Place.of(timer)))
+            : null;
+    return start == null ? timer : Start.decode(start).applyTo(timer);
   }
 }

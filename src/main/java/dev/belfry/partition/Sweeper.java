@@ -41,7 +41,7 @@ final class Sweeper {
   }
 
   private boolean forget(State state, Place place, byte[] value, long cutoffMillis) {
-    shelves.tally().of(state).headMillis = place.timeMillis();
+    shelves.tally().of(state).head = place;
     if (place.timeMillis() > cutoffMillis && excess(state) <= 0) {
       return false;
     }

@@ -1,5 +1,6 @@
 package dev.belfry.partition;
 
+import dev.belfry.timer.Place;
 import dev.belfry.timer.State;
 import dev.belfry.wire.In;
 import dev.belfry.wire.Out;
@@ -12,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 final class Tally {
   private static final List<State> STORED_ORDER =
       List.of(State.PENDING, State.FIRING, State.DEAD, State.DELIVERED, State.CANCELLED);
+
+  private static final Place END = new Place(Long.MAX_VALUE, "");
 
   private final Map<State, Shelf> shelves = new EnumMap<>(State.class);
 
@@ -28,8 +31,11 @@ final class Tally {
   static final class Shelf {
     long count;
 
-    /** No timer here is earlier. Scans start from it, and so step over no old tombstones. */
-    long headMillis = Long.MAX_VALUE;
+    /**
+     * No timer here is earlier. Scans start from it, and so step over no old tombstones. Only its
+     * time is stored.
+     */
+    Place head = END;
   }
 
   Tally(byte @Nullable [] stored) {
@@ -37,7 +43,7 @@ final class Tally {
       In in = new In(stored);
       for (State state : STORED_ORDER) {
         of(state).count = in.number();
-        of(state).headMillis = in.number();
+        of(state).head = new Place(in.number(), "");
       }
       bytes = in.number();
       resultsFromMillis = in.number();
@@ -49,10 +55,10 @@ final class Tally {
     return shelves.computeIfAbsent(state, s -> new Shelf());
   }
 
-  void add(State state, long timeMillis) {
+  void add(State state, Place place) {
     Shelf shelf = of(state);
     shelf.count++;
-    shelf.headMillis = Math.min(shelf.headMillis, timeMillis);
+    shelf.head = place.compareTo(shelf.head) < 0 ? place : shelf.head;
   }
 
   void remove(State state) {
@@ -65,7 +71,7 @@ final class Tally {
   void endDraft() {
     for (Shelf shelf : shelves.values()) {
       if (shelf.count == 0) {
-        shelf.headMillis = Long.MAX_VALUE;
+        shelf.head = END;
       }
     }
   }
@@ -73,7 +79,7 @@ final class Tally {
   byte[] encode() {
     Out out = new Out(128);
     for (State state : STORED_ORDER) {
-      out.number(of(state).count).number(of(state).headMillis);
+      out.number(of(state).count).number(of(state).head.timeMillis());
     }
     return out.number(bytes).number(resultsFromMillis).number(resultsUntilMillis).toArray();
   }

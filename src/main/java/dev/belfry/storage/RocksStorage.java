@@ -4,7 +4,6 @@ import dev.belfry.spi.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -97,8 +96,9 @@ public final class RocksStorage implements Storage {
 
   @Override
   public void write(Batch batch, boolean durable) throws IOException {
-    try (var changes = new WriteBatch()) {
-      batch.replay(new Into(changes));
+    var builder = new RocksBatch();
+    batch.replay(builder);
+    try (WriteBatch changes = builder.build()) {
       if (fault != null) {
         reopen();
       }
@@ -184,36 +184,5 @@ public final class RocksStorage implements Storage {
 
   private interface Read<T> {
     @Nullable T from(RocksDB open) throws RocksDBException;
-  }
-
-  private record Into(WriteBatch batch) implements Changes {
-    @Override
-    public void put(byte[] key, byte[] value) throws IOException {
-      try {
-        batch.put(key, value);
-      } catch (RocksDBException e) {
-        throw new IOException(e);
-      }
-    }
-
-    @Override
-    public void delete(byte[] key) throws IOException {
-      try {
-        batch.delete(key);
-      } catch (RocksDBException e) {
-        throw new IOException(e);
-      }
-    }
-
-    @Override
-    public void deleteRange(byte[] from, byte[] to) throws IOException {
-      try {
-        if (Arrays.compareUnsigned(from, to) < 0) {
-          batch.deleteRange(from, to);
-        }
-      } catch (RocksDBException e) {
-        throw new IOException(e);
-      }
-    }
   }
 }

@@ -6,10 +6,10 @@ import java.util.function.LongFunction;
 import java.util.function.Supplier;
 
 /**
- * Makes a cluster member's timer ids so that those of one moment share a partition. A replicated
- * append costs much the same whatever it holds, so one full batch beats sixteen thin ones. The
- * choice changes fifty times a second, at random, which keeps the partitions even; and it passes
- * over one that is changing hands, so such a create need not wait. Thread-safe.
+ * Makes timer ids so that those of one moment share a partition. A batch, above all a replicated
+ * one, costs much the same whatever it holds, so one full batch beats sixteen thin ones. The choice
+ * changes fifty times a second, at random, which keeps the partitions even; and it passes over one
+ * that is changing hands, so such a create need not wait. Thread-safe.
  */
 public final class IdDealer implements LongFunction<String> {
   private static final long TURN_MILLIS = 20;
@@ -30,12 +30,8 @@ public final class IdDealer implements LongFunction<String> {
   public String apply(long nowMillis) {
     int first = choose(nowMillis / TURN_MILLIS);
     int run = Math.max(1, partitions / MOST_CHOICES);
-    while (true) {
-      String id = Ids.timerId(nowMillis);
-      if (Math.floorMod(Ids.partition(id, partitions) - first, partitions) < run) {
-        return id;
-      }
-    }
+    return Ids.timerId(
+        nowMillis, partitions, partition -> Math.floorMod(partition - first, partitions) < run);
   }
 
   private int choose(long turn) {

@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
 import java.util.UUID;
+import java.util.function.IntPredicate;
 import javax.crypto.Cipher;
 import javax.crypto.spec.IvParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
@@ -18,6 +19,8 @@ import javax.crypto.spec.SecretKeySpec;
 public final class Ids {
   private static final ThreadLocal<Ids> LOCAL = ThreadLocal.withInitial(Ids::new);
   private static final byte[] ZEROS = new byte[2048];
+  private static final byte[] HEX = "0123456789abcdef".getBytes(UTF_8);
+  private static final int REDRAWN_DIGITS = 4;
 
   private final Cipher cipher;
   private ByteBuffer bits = ByteBuffer.allocate(0);
@@ -46,9 +49,26 @@ public final class Ids {
     return uuid(7, nowMillis << 16 | (ids.next() & 0xffff), ids.next()).toString();
   }
 
+  /** Returns a version 7 UUID whose last digits are drawn again until its partition is wanted. */
+  static String timerId(long nowMillis, int partitions, IntPredicate wanted) {
+    byte[] id = timerId(nowMillis).getBytes(UTF_8);
+    Ids ids = LOCAL.get();
+    while (!wanted.test(partition(id, partitions))) {
+      long digits = ids.next();
+      for (int i = id.length - REDRAWN_DIGITS; i < id.length; i++, digits >>>= 4) {
+        id[i] = HEX[(int) digits & 0xf];
+      }
+    }
+    return new String(id, UTF_8);
+  }
+
   /** Returns the partition of a timer. Part of the storage format. */
   public static int partition(String timerId, int partitions) {
-    int hash = Hashing.murmur3_32_fixed().hashString(timerId, UTF_8).asInt();
+    return partition(timerId.getBytes(UTF_8), partitions);
+  }
+
+  private static int partition(byte[] timerId, int partitions) {
+    int hash = Hashing.murmur3_32_fixed().hashBytes(timerId).asInt();
     return Integer.remainderUnsigned(hash, partitions);
   }
 
