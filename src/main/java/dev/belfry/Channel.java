@@ -15,14 +15,18 @@ import java.util.Map;
  */
 public interface Channel {
   /**
-   * Answers the calls to a name, on the Vert.x context of the caller of this method. Names that
-   * start with {@code belfry.} are Belfry's.
+   * Answers the calls to a name, on the Vert.x context of the caller of this method.
    *
+   * @throws IllegalArgumentException if the name starts with {@code belfry.}, as Belfry's own do
    * @throws IllegalStateException if the name is taken
    */
   void register(String name, Endpoint endpoint);
 
-  /** Stops answering a name. Calls that have already arrived are still answered. */
+  /**
+   * Stops answering a name. Calls that have already arrived are still answered.
+   *
+   * @throws IllegalArgumentException if the name starts with {@code belfry.}
+   */
   void unregister(String name);
 
   /** Answers the calls to names that have no endpoint, in place of {@code NOT_FOUND}. */

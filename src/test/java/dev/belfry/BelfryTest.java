@@ -219,6 +219,10 @@ class BelfryTest {
         node.channel().register("who", request -> Future.succeededFuture(identity));
         await().atMost(PATIENCE).until(() -> node.ring().members().size() == 2);
       }
+      assertThatThrownBy(() -> a.channel().unregister("belfry.timers"))
+          .isInstanceOf(IllegalArgumentException.class);
+      assertThatThrownBy(() -> a.channel().register("belfry.x", request -> null))
+          .isInstanceOf(IllegalArgumentException.class);
       Set<String> answered = new HashSet<>();
       for (int i = 0; i < 20; i++) {
         String key = "key-" + i;

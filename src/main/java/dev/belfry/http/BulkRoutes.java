@@ -20,7 +20,7 @@ final class BulkRoutes {
   private final TimerRules rules;
   private final TimerReader reader;
   private final Exchange.Limit limit;
-  private final Turnstile turnstile = new Turnstile();
+  private final Turnstile turnstile = new Turnstile(System::nanoTime);
 
   private record Item(Timer timer, boolean generatedId) {}
 
@@ -60,6 +60,7 @@ final class BulkRoutes {
   }
 
   private void serve(Exchange exchange, Parser parser, Function<Item, Future<Reply>> store) {
+    turnstile.checkRoom();
     exchange.read(
         limit,
         body ->

@@ -115,7 +115,7 @@ final class Wiring {
         rules,
         transports,
         ring,
-        joined.channel(),
+        joined.channel().forApplication(),
         new KeyRouter(joined.channel(), ring),
         joined.eventBus(),
         joined.sharedData(),
