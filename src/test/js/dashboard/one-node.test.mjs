@@ -18,6 +18,17 @@ after(shutDown);
 const button = (page, name) => page.getByRole("button", { name, exact: true });
 const focused = (page) => page.evaluate(() => document.activeElement.textContent);
 
+/** What makes the page scroll sideways. */
+const overhanging = (page) =>
+  page.evaluate(() => {
+    const { scrollWidth, clientWidth } = document.documentElement;
+    if (scrollWidth <= clientWidth) return [];
+    const beyond = [...document.body.querySelectorAll("*")].filter(
+      (each) => each.getBoundingClientRect().right > clientWidth,
+    );
+    return [`${scrollWidth} px`, ...beyond.map((each) => each.outerHTML.slice(0, 200))];
+  });
+
 test("a token signs in, a wrong one is refused, and an empty node says how to begin", async (t) => {
   const page = await open(t, { token: null });
   await page.getByLabel("Token").fill("not-the-token");
@@ -187,7 +198,7 @@ test("the page fits a phone, and remembers a choice of theme", async (t) => {
   const page = await open(t, { viewport: { width: 360, height: 740 } });
   const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   await shows(page.locator("#listing"), "batch-0");
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  assert.deepEqual(await overhanging(page), []);
   const light = await background();
   await button(page, "Dark").click();
   await inspect(page, "narrow-dark");
@@ -195,6 +206,12 @@ test("the page fits a phone, and remembers a choice of theme", async (t) => {
   await page.reload();
   await button(page, "Light").waitFor();
   assert.notEqual(await background(), light);
+
+  // Fonts differ in width between systems. This is too narrow for one row in any of them.
+  await page.setViewportSize({ width: 280, height: 740 });
+  await page.reload();
+  await shows(page.locator("#listing"), "batch-0");
+  assert.deepEqual(await overhanging(page), []);
 });
 
 test("when the node is out of reach the page says so, and recovers by itself", async (t) => {
