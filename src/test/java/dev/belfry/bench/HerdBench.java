@@ -22,10 +22,9 @@ final class HerdBench {
     HerdBench bench = new HerdBench(rig.node());
     BullMq peer = rig.own(new BullMq(rig));
     int timers = rig.effort.count(200_000);
-    int jobs = rig.effort.count(50_000);
     bench.store(timers / 4, "http").await(Subject.PATIENCE);
     bench.store(timers / 2, "http").await(Subject.PATIENCE);
-    peer.drainedPerSecond(jobs / 5);
+    peer.drainedPerSecond(timers / 4);
     List<Arrivals.Summary> herds = new ArrayList<>();
     List<Samples> rates =
         rig.compare(
@@ -34,10 +33,10 @@ final class HerdBench {
                   herds.add(bench.store(timers, "http").await(Subject.PATIENCE));
                   return herds.get(herds.size() - 1).perSecond();
                 },
-                () -> peer.drainedPerSecond(jobs)));
+                () -> peer.drainedPerSecond(timers)));
     Report report = rig.report;
     report.figure("Belfry, 200,000 to an HTTP receiver", rates.get(0), Unit.PER_SECOND);
-    report.figure("BullMQ, 50,000 jobs that do nothing", rates.get(1), Unit.PER_SECOND);
+    report.figure("BullMQ, 200,000 jobs that do nothing", rates.get(1), Unit.PER_SECOND);
     report.figure("over BullMQ", rates.get(0).over(rates.get(1)), Unit.TIMES, Target.atLeast(3));
     report.promises(herds);
     report.none("requests failed", bench.node.failedRequests());
