@@ -77,6 +77,8 @@ class LauncherTest {
         .contains("[-Xmx256m]", "[-XX:+UseZGC][-Da=*][-jar]")
         .doesNotContain("Serial");
     assertThat(finish(launch("-Xmx64m", "run"))).contains("[-Xmx64m]").doesNotContain("-Xms");
+    assertThat(finish(launch("", "run"))).contains("[-XX:MaxInlineLevel=9]");
+    assertThat(finish(launch("-XX:MaxInlineLevel=15", "run"))).containsOnlyOnce("Inline");
   }
 
   private BelfryProcess launch(String javaOpts, String... arguments) {
