@@ -72,12 +72,12 @@ class LauncherTest {
 
   @Test
   void javaOptsReplaceTheDefaultsThatTheyWouldClashWith() {
-    assertThat(finish(launch("", "run"))).contains("[-Xmx256m]", "[-XX:+UseSerialGC]");
+    assertThat(finish(launch("", "run")))
+        .contains("[-Xmx256m]", "[-XX:+UseSerialGC]", "[-XX:MaxInlineLevel=9]");
     assertThat(finish(launch("-XX:+UseZGC -Da=*", "run")))
         .contains("[-Xmx256m]", "[-XX:+UseZGC][-Da=*][-jar]")
         .doesNotContain("Serial");
     assertThat(finish(launch("-Xmx64m", "run"))).contains("[-Xmx64m]").doesNotContain("-Xms");
-    assertThat(finish(launch("", "run"))).contains("[-XX:MaxInlineLevel=9]");
     assertThat(finish(launch("-XX:MaxInlineLevel=15", "run"))).containsOnlyOnce("Inline");
   }
 
