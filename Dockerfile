@@ -1,5 +1,5 @@
-# docker build -t belfry:1.0.0 .
-# docker build -t belfry-scripting:1.0.0 --target scripting .
+# docker build -t belfry:1.1.0 .
+# docker build -t belfry-scripting:1.1.0 --target scripting .
 
 # The jar holds native code for both x86-64 and arm64, so it is built once, on the host's platform.
 FROM --platform=$BUILDPLATFORM maven:3.9-eclipse-temurin-17 AS build

@@ -4,7 +4,7 @@
 
   <groupId>dev.belfry</groupId>
   <artifactId>belfry</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <name>Belfry</name>
   <description>setTimeout as a service: durable, replicated timers behind a REST API.</description>
 
@@ -23,6 +23,11 @@
     <kubernetes-model.version>7.9.0</kubernetes-model.version>
     <runnable.jar>${project.build.directory}/belfry.jar</runnable.jar>
     <examples.directory>${project.build.directory}/examples</examples.directory>
+    <!-- How many JVMs run tests side by side, each a class at a time. In-process tests mostly wait.
+         A cluster under load needs about a core, and a third would only starve the other two. -->
+    <test.forks>3</test.forks>
+    <it.forks>2</it.forks>
+    <test.jvm.flags>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm.flags>
   </properties>
 
   <dependencyManagement>
@@ -113,6 +118,30 @@
       <version>1.6.8</version>
       <!-- In the runnable jar only: an application that embeds Belfry keeps its own backend. -->
       <optional>true</optional>
+    </dependency>
+    <!-- The two database drivers load only when storage:backend names them. -->
+    <dependency>
+      <groupId>org.mongodb</groupId>
+      <artifactId>mongodb-driver-sync</artifactId>
+      <version>5.15.0</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.cassandra</groupId>
+      <artifactId>java-driver-core</artifactId>
+      <version>4.19.4</version>
+      <optional>true</optional>
+      <exclusions>
+        <!-- The driver works without its native clock and its own metrics. -->
+        <exclusion>
+          <groupId>com.github.jnr</groupId>
+          <artifactId>jnr-posix</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>io.dropwizard.metrics</groupId>
+          <artifactId>metrics-core</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
 
     <dependency>
@@ -238,9 +267,8 @@
             <include>**/*Test.java</include>
           </includes>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
-          <!-- These tests mostly wait. Whole clusters do not, so the ITs gain nothing from it. -->
-          <forkCount>2</forkCount>
-          <argLine>-Dbelfry.fork=${surefire.forkNumber}</argLine>
+          <forkCount>${test.forks}</forkCount>
+          <argLine>${test.jvm.flags}</argLine>
         </configuration>
       </plugin>
       <plugin>
@@ -336,6 +364,7 @@
               <projectsDirectory>src/examples</projectsDirectory>
               <cloneProjectsTo>${examples.directory}</cloneProjectsTo>
               <mavenOpts>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</mavenOpts>
+              <parallelThreads>2</parallelThreads>
               <streamLogsOnFailures>true</streamLogsOnFailures>
             </configuration>
           </execution>
@@ -349,9 +378,15 @@
             <include>**/*IT.java</include>
           </includes>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
+          <forkCount>${it.forks}</forkCount>
+          <argLine>${test.jvm.flags}</argLine>
+          <!-- The same order on every machine, in which the long chaos classes come first. -->
+          <runOrder>alphabetical</runOrder>
           <systemPropertyVariables>
             <belfry.jar>${runnable.jar}</belfry.jar>
             <belfry.examples>${examples.directory}</belfry.examples>
+            <!-- Below limits:idle, or a request could meet a connection that is just being closed. -->
+            <jdk.httpclient.keepalive.timeout>15</jdk.httpclient.keepalive.timeout>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -451,6 +486,8 @@
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.belfry</arg>
+                    <arg>-J-XX:TieredStopAtLevel=1</arg>
+                    <arg>-J-XX:+UseSerialGC</arg>
                     <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.api=ALL-UNNAMED</arg>
                     <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.file=ALL-UNNAMED</arg>
                     <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.main=ALL-UNNAMED</arg>

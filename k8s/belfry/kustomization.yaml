@@ -12,4 +12,4 @@ images:
   - name: belfry
     # Where you pushed the image.
     newName: belfry
-    newTag: 1.0.0
+    newTag: 1.1.0

@@ -4,6 +4,8 @@ metadata:
   name: belfry
 spec:
   maxUnavailable: 1
+  # Otherwise pods that are not ready, as in an outage, would block a drain.
+  unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
       app.kubernetes.io/name: belfry
@@ -20,7 +22,8 @@ spec:
   policyTypes: [Ingress]
   ingress:
     - ports:
-        - port: http
+        # By number, since the port has another name with TLS.
+        - port: 3000
       from:
         - podSelector: {}
         - namespaceSelector:

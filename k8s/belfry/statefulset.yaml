@@ -9,8 +9,6 @@ spec:
   replicas: 3
   # A node may need another's data before it is ready, so none must wait for another to start.
   podManagementPolicy: Parallel
-  # Lets a returned node take its partitions back before the next one goes.
-  minReadySeconds: 15
   selector:
     matchLabels:
       app.kubernetes.io/name: belfry
@@ -19,8 +17,9 @@ spec:
       labels:
         app.kubernetes.io/name: belfry
     spec:
-      # The pause below, then stop:timeout (20 s) for the hand-over and calls in flight, and spare.
-      terminationGracePeriodSeconds: 60
+      # The pause below, then stop:timeout in belfry.json, and spare. A stop takes that long only
+      # while the one node that could take over is still catching up.
+      terminationGracePeriodSeconds: 300
       automountServiceAccountToken: false
       enableServiceLinks: false
       securityContext:
@@ -33,6 +32,12 @@ spec:
           type: RuntimeDefault
       topologySpreadConstraints:
         - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: belfry
+        - topologyKey: topology.kubernetes.io/zone
           maxSkew: 1
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
@@ -51,16 +56,11 @@ spec:
               valueFrom:
                 fieldRef:
                   fieldPath: status.podIP
-            - name: auth__tokens
+            - name: nats__user
               valueFrom:
                 secretKeyRef:
                   name: belfry
-                  key: tokens
-            - name: auth__readTokens
-              valueFrom:
-                secretKeyRef:
-                  name: belfry
-                  key: read-tokens
+                  key: nats-user
                   optional: true
             - name: nats__password
               valueFrom:
@@ -72,13 +72,16 @@ spec:
               containerPort: 3000
             - name: channel
               containerPort: 3455
-          # /ping asks only whether the process answers, so a NATS outage restarts nothing.
+          # A new pod is not ready before every replica has caught up, which paces a rollout and a
+          # drain. It has an hour for that, and goes on where it was if it is restarted.
           startupProbe:
             httpGet:
-              path: /ping
+              path: /settled
               port: http
             periodSeconds: 2
-            failureThreshold: 150
+            timeoutSeconds: 2
+            failureThreshold: 1800
+          # /ping asks only whether the process answers, so a NATS outage restarts nothing.
           livenessProbe:
             httpGet:
               path: /ping
@@ -115,6 +118,9 @@ spec:
             - name: config
               mountPath: /etc/belfry
               readOnly: true
+            - name: tokens
+              mountPath: /etc/belfry-tokens
+              readOnly: true
             - name: data
               mountPath: /data
             # RocksDB and Netty unpack their native libraries here.
@@ -124,6 +130,17 @@ spec:
         - name: config
           configMap:
             name: belfry
+        # As files, which a running node reads again when the Secret changes.
+        - name: tokens
+          projected:
+            sources:
+              - secret:
+                  name: belfry
+                  items: [{key: tokens, path: tokens}]
+              - secret:
+                  name: belfry
+                  items: [{key: read-tokens, path: read-tokens}]
+                  optional: true
         - name: tmp
           emptyDir:
             sizeLimit: 512Mi

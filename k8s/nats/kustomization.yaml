@@ -8,3 +8,4 @@ configMapGenerator:
   - name: belfry-nats
     files:
       - nats.conf
+      - start.sh

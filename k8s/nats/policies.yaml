@@ -4,6 +4,8 @@ metadata:
   name: belfry-nats
 spec:
   maxUnavailable: 1
+  # Otherwise pods that are not ready, as in an outage, would block a drain.
+  unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
       app.kubernetes.io/name: belfry-nats
@@ -30,3 +32,10 @@ spec:
         - podSelector:
             matchLabels:
               app.kubernetes.io/name: belfry-nats
+    - ports:
+        - port: metrics
+      from:
+        - podSelector: {}
+        - namespaceSelector:
+            matchLabels:
+              belfry-client: "true"

@@ -17,3 +17,6 @@ spec:
     - name: cluster
       port: 6222
       targetPort: cluster
+    - name: metrics
+      port: 7777
+      targetPort: metrics

@@ -9,7 +9,11 @@ spec:
   replicas: 3
   # No server is healthy before a majority has met.
   podManagementPolicy: Parallel
-  minReadySeconds: 15
+  # A rolling update ignores the disruption budget, and would run alongside Belfry's. So an apply
+  # restarts no server, and k8s/restart-nats does. The null clears what Kubernetes had filled in.
+  updateStrategy:
+    type: OnDelete
+    rollingUpdate: null
   selector:
     matchLabels:
       app.kubernetes.io/name: belfry-nats
@@ -29,8 +33,17 @@ spec:
         fsGroupChangePolicy: OnRootMismatch
         seccompProfile:
           type: RuntimeDefault
+      # Two servers on one host would lose the majority together.
+      affinity:
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchLabels:
+                  app.kubernetes.io/name: belfry-nats
+      # Requiring this would rule out hosts that have no zone. overlays/zones requires it.
       topologySpreadConstraints:
-        - topologyKey: kubernetes.io/hostname
+        - topologyKey: topology.kubernetes.io/zone
           maxSkew: 1
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
@@ -39,27 +52,53 @@ spec:
       containers:
         - name: nats
           image: nats:2.11-alpine
-          command: [nats-server, --config, /etc/nats/nats.conf]
+          command: [sh, /etc/nats/start.sh]
           env:
             - name: POD_NAME
               valueFrom:
                 fieldRef:
                   fieldPath: metadata.name
-            - name: PASSWORD
+            - name: MEMORY_LIMIT_MIB
+              valueFrom:
+                resourceFieldRef:
+                  resource: limits.memory
+                  divisor: 1Mi
+            - name: CLIENT_USER
+              valueFrom:
+                secretKeyRef:
+                  name: belfry
+                  key: nats-user
+                  optional: true
+            - name: CLIENT_PASSWORD
               valueFrom:
                 secretKeyRef:
                   name: belfry
                   key: nats-password
-            # NATS parses a variable as configuration, and would read 12e4... as a number.
-            - name: QUOTED_PASSWORD
-              value: '"$(PASSWORD)"'
-            - name: ROUTES
-              value: >-
-                ["nats://route:$(PASSWORD)@belfry-nats-0.belfry-nats:6222",
-                "nats://route:$(PASSWORD)@belfry-nats-1.belfry-nats:6222",
-                "nats://route:$(PASSWORD)@belfry-nats-2.belfry-nats:6222"]
-            - name: GOMEMLIMIT
-              value: 900MiB
+            - name: ROUTE_PASSWORD
+              valueFrom:
+                secretKeyRef:
+                  name: belfry
+                  key: route-password
+                  optional: true
+            # These three exist only while the passwords are being rotated.
+            - name: OTHER_CLIENT_USER
+              valueFrom:
+                secretKeyRef:
+                  name: belfry
+                  key: other-nats-user
+                  optional: true
+            - name: OTHER_CLIENT_PASSWORD
+              valueFrom:
+                secretKeyRef:
+                  name: belfry
+                  key: other-nats-password
+                  optional: true
+            - name: OTHER_ROUTE_PASSWORD
+              valueFrom:
+                secretKeyRef:
+                  name: belfry
+                  key: other-route-password
+                  optional: true
           ports:
             - name: client
               containerPort: 4222
@@ -67,7 +106,7 @@ spec:
               containerPort: 6222
             - name: monitor
               containerPort: 8222
-          # Passes once this server has caught up on every stream, which paces a rolling update.
+          # Passes once this server has caught up on every stream, which paces restarts and drains.
           startupProbe:
             httpGet:
               path: /healthz
@@ -110,6 +149,23 @@ spec:
               readOnly: true
             - name: data
               mountPath: /data
+        - name: exporter
+          image: natsio/prometheus-nats-exporter:0.20.1
+          args: [-port=7777, -prefix=nats, -healthz, -varz, -routez, -jsz=streams, "http://localhost:8222/"]
+          ports:
+            - name: metrics
+              containerPort: 7777
+          resources:
+            requests:
+              cpu: 10m
+              memory: 64Mi
+            limits:
+              memory: 64Mi
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
       volumes:
         - name: config
           configMap:

@@ -10,5 +10,7 @@ spec:
       containers:
         - name: belfry
           env:
+            - name: nats__user
+              $patch: delete
             - name: nats__password
               $patch: delete

@@ -17,4 +17,4 @@ images:
   - name: belfry-scripting
     # Where you pushed the image with Node.js and Python: docker build --target scripting.
     newName: belfry-scripting
-    newTag: 1.0.0
+    newTag: 1.1.0

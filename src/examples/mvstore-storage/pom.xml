@@ -4,7 +4,7 @@
 
   <groupId>com.example</groupId>
   <artifactId>mvstore-storage</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <description>A Belfry storage plug-in on H2's MVStore.</description>
 
   <properties>
@@ -16,7 +16,7 @@
     <dependency>
       <groupId>dev.belfry</groupId>
       <artifactId>belfry</artifactId>
-      <version>1.0.0</version>
+      <version>1.1.0</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

@@ -4,7 +4,7 @@
 
   <groupId>com.example</groupId>
   <artifactId>sharded-counter</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <description>An application that embeds Belfry and shards counters over its ring.</description>
 
   <properties>
@@ -16,7 +16,7 @@
     <dependency>
       <groupId>dev.belfry</groupId>
       <artifactId>belfry</artifactId>
-      <version>1.0.0</version>
+      <version>1.1.0</version>
     </dependency>
     <dependency>
       <!-- Belfry logs through SLF4J, and leaves the choice of a backend to the application. -->

@@ -1,8 +1,8 @@
-// The peer in scripts/bench: BullMQ on the Redis whose port is the argument. It reads one command a
-// line and answers each with a rate, so that it stays as warm between rounds as Belfry does.
+// A peer in scripts/bench: BullMQ on the Redis whose port is the argument.
 const readline = require('node:readline');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { Queue, Worker } = require('bullmq');
+const { Redis } = require('ioredis');
 
 const connection = { host: '127.0.0.1', port: Number(process.argv[2]), maxRetriesPerRequest: null };
 const data = { bench: 'x'.repeat(88) };
@@ -51,6 +51,43 @@ const commands = {
     const rate = (count * 1000) / (performance.now() - start);
     await Promise.all([worker.close(), queue.close()]);
     return rate;
+  },
+
+  /** Adds jobs on a fixed schedule, each due a second later, and gives their p99 lateness. */
+  async lateness(perSecond, millis) {
+    const queue = new Queue('lateness', { connection });
+    const count = Math.floor((perSecond * millis) / 1000);
+    const now = () => performance.timeOrigin + performance.now();
+    const late = [];
+    const run = async (job) => late.push(now() - job.timestamp - 1000);
+    const worker = new Worker('lateness', run, { connection, concurrency: WORKER_CONCURRENCY });
+    await Promise.all([queue.waitUntilReady(), worker.waitUntilReady()]);
+    const start = Date.now();
+    const added = [];
+    for (let i = 0; i < count; i++) {
+      const timestamp = start + Math.floor((i * 1000) / perSecond);
+      if (timestamp > Date.now()) await sleep(timestamp - Date.now());
+      added.push(queue.add('timer', data, { timestamp, delay: 1000, removeOnComplete: true }));
+    }
+    await Promise.all(added);
+    while (late.length < count) await sleep(50);
+    await Promise.all([worker.close(), queue.close()]);
+    return late.sort((a, b) => a - b)[Math.floor(count * 0.99)];
+  },
+
+  /** Gives the bytes by which Redis grows for each delayed job. */
+  async memory(count) {
+    const queue = new Queue('memory', { connection });
+    const redis = new Redis(connection);
+    const used = async () => Number(/used_memory:(\d+)/.exec(await redis.info('memory'))[1]);
+    const before = await used();
+    const job = { name: 'timer', data, opts: { delay: HOUR } };
+    for (let added = 0; added < count; added += BATCH) {
+      await queue.addBulk(Array(Math.min(BATCH, count - added)).fill(job));
+    }
+    const bytes = ((await used()) - before) / count;
+    await Promise.all([queue.close(), redis.quit()]);
+    return bytes;
   },
 };
 

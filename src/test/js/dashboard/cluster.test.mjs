@@ -18,6 +18,9 @@ test("the page covers the whole cluster, and follows a failover without a reload
     );
   });
   await shows(page.locator("#ring"), "16/16");
+  await shows(member("south"), /^Version \S+$/);
+  await shows(page.locator("#upgrade"), /^Format 1\. These members hold back the step to format/);
+  await shows(page.locator("#upgrade"), "south has cluster:format=1");
 
   await create(...Array.from({ length: 90 }, () => ({ timeout: 1 })));
   await shows(page, /last minute’s 90 timers/);

@@ -17,25 +17,33 @@ const browser = await tool("playwright-core").chromium.launch({
   args: ["--disable-gpu", "--disable-quic"],
 });
 
-/** Answers 410 to the paths in `gone`, and 200 to the rest. */
-export const receiver = { calls: [], gone: new Set() };
-const server = createServer(async (request, response) => {
-  const body = Buffer.concat(await request.toArray()).toString();
-  receiver.calls.push({ path: request.url, body });
-  response.writeHead(receiver.gone.has(request.url) ? 410 : 200).end();
-}).listen(0, "127.0.0.1");
-await once(server, "listening");
+const servers = [];
 
-export const hook = (path) => `http://127.0.0.1:${server.address().port}${path}`;
+/** Starts a receiver. It answers 500 with its `failure`, 410 to the paths in `gone`, and else 200. */
+export async function startReceiver() {
+  const started = { calls: [], gone: new Set(), failure: "" };
+  const server = createServer(async (request, response) => {
+    const body = Buffer.concat(await request.toArray()).toString();
+    started.calls.push({ path: request.url, body });
+    const status = started.failure ? 500 : started.gone.has(request.url) ? 410 : 200;
+    response.writeHead(status).end(started.failure);
+  }).listen(0, "127.0.0.1");
+  servers.push(server);
+  await once(server, "listening");
+  started.origin = `http://127.0.0.1:${server.address().port}`;
+  return started;
+}
+
+export const receiver = await startReceiver();
+export const hook = (path) => receiver.origin + path;
 
 export async function shutDown() {
   await browser.close();
-  server.close();
-  server.closeAllConnections();
+  for (const server of servers) server.close().closeAllConnections();
 }
 
 /** Opens the dashboard. The test fails if the page throws, breaks its policy or calls elsewhere. */
-export async function open(t, { hash = "", token = WRITE_TOKEN, ...options } = {}) {
+export async function open(t, { hash = "", token = WRITE_TOKEN, node = url, ...options } = {}) {
   const context = await browser.newContext({
     viewport: { width: 1280, height: 900 },
     reducedMotion: "reduce",
@@ -53,7 +61,7 @@ export async function open(t, { hash = "", token = WRITE_TOKEN, ...options } = {
     "request",
     (request) =>
       /^(data:|$)/.test(request.url()) ||
-      request.url().startsWith(url) ||
+      request.url().startsWith(node) ||
       faults.push(request.url()),
   );
   t.after(async () => {
@@ -62,7 +70,7 @@ export async function open(t, { hash = "", token = WRITE_TOKEN, ...options } = {
   });
   if (token)
     await page.addInitScript((value) => sessionStorage.setItem("belfry.token", value), token);
-  await page.goto(`${url}/ui${hash}`);
+  await page.goto(`${node}/ui${hash}`);
   return page;
 }
 
@@ -117,3 +125,16 @@ export async function inspect(page, name) {
     [],
   );
 }
+
+export const button = (page, name) => page.getByRole("button", { name, exact: true });
+
+/** What makes the page scroll sideways. */
+export const overhanging = (page) =>
+  page.evaluate(() => {
+    const { scrollWidth, clientWidth } = document.documentElement;
+    if (scrollWidth <= clientWidth) return [];
+    const beyond = [...document.body.querySelectorAll("*")].filter(
+      (each) => each.getBoundingClientRect().right > clientWidth,
+    );
+    return [`${scrollWidth} px`, ...beyond.map((each) => each.outerHTML.slice(0, 200))];
+  });

@@ -2,10 +2,13 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import {
   WRITE_TOKEN,
+  button,
+  call,
   create,
   hook,
   inspect,
   open,
+  overhanging,
   receiver,
   shows,
   shutDown,
@@ -15,19 +18,7 @@ import {
 
 after(shutDown);
 
-const button = (page, name) => page.getByRole("button", { name, exact: true });
 const focused = (page) => page.evaluate(() => document.activeElement.textContent);
-
-/** What makes the page scroll sideways. */
-const overhanging = (page) =>
-  page.evaluate(() => {
-    const { scrollWidth, clientWidth } = document.documentElement;
-    if (scrollWidth <= clientWidth) return [];
-    const beyond = [...document.body.querySelectorAll("*")].filter(
-      (each) => each.getBoundingClientRect().right > clientWidth,
-    );
-    return [`${scrollWidth} px`, ...beyond.map((each) => each.outerHTML.slice(0, 200))];
-  });
 
 test("a token signs in, a wrong one is refused, and an empty node says how to begin", async (t) => {
   const page = await open(t, { token: null });
@@ -109,6 +100,34 @@ test("the form explains what is wrong, and creates cron and fixed-time timers", 
   await submit(/2099/);
 });
 
+test("a series is made with its options, paused and resumed", async (t) => {
+  const page = await open(t);
+  const detail = page.locator("#detail");
+  await button(page, "New timer").click();
+  await page.getByLabel("Address to call").fill(hook("/"));
+  await page.locator("#schedule").selectOption("every");
+  await page.getByLabel("Interval", { exact: true }).fill("1h 30m");
+  await page.getByLabel("From", { exact: true }).fill("2090-01-02T09:00");
+  await page.getByLabel("Most occurrences").fill("10");
+  await page.getByLabel("Expires after").fill("1h");
+  await page.getByLabel("Tell of failures").fill(hook("/failed"));
+  await page.getByLabel("Id", { exact: true }).fill("series");
+  await page.getByLabel("Limit for one attempt").fill("1d");
+  await button(page, "Create").click();
+  await shows(page.getByRole("dialog"), /limits:attempt/);
+  await page.getByLabel("Limit for one attempt").fill("5m");
+  await button(page, "Create").click();
+  for (const text of [/90 min/, /1 of 10/, /5 min/, /\/failed/]) await shows(detail, text);
+
+  await button(page, "Pause").click();
+  await button(page, "Resume").waitFor();
+  assert.equal((await timer("series")).paused, true);
+  await inspect(page, "paused-series");
+  await button(page, "Resume").click();
+  await button(page, "Fire now").waitFor();
+  assert.equal((await timer("series")).paused, undefined);
+});
+
 test("a dead timer is found from the top of the page, and replayed", async (t) => {
   receiver.gone.add("/moved");
   await create({
@@ -118,8 +137,9 @@ test("a dead timer is found from the top of the page, and replayed", async (t) =
   });
   const page = await open(t, { colorScheme: "dark" });
   await page.getByRole("link", { name: "1 dead" }).click();
-  await page.getByRole("link", { name: "invoice-7" }).click();
+  await page.locator("#listing").getByRole("link", { name: "invoice-7" }).click();
   await shows(page, "Failed · 410");
+  await shows(page.locator("#detail"), "history:responses");
   await inspect(page, "dead-timer");
 
   receiver.gone.clear();
@@ -194,6 +214,12 @@ test("a long listing is paged, an id is found in any state, and the next timers 
   await shows(page.locator("#detail"), "batch-0");
 });
 
+test("a node at the newest format says only that", async (t) => {
+  const page = await open(t);
+  const { newestFormat } = await call("GET", "/cluster");
+  await shows(page.locator("#upgrade"), `Format ${newestFormat}`);
+});
+
 test("the page fits a phone, and remembers a choice of theme", async (t) => {
   const page = await open(t, { viewport: { width: 360, height: 740 } });
   const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
@@ -227,12 +253,12 @@ test("when the node is out of reach the page says so, and recovers by itself", a
 
 test("the verdict names the worst thing that is true", async (t) => {
   const page = await open(t);
-  const judge = (partition, step) =>
+  const judge = (partition, step, known = { destinations: [] }) =>
     page.evaluate(
-      async ([partition, step]) => {
+      async ([partition, step, known]) => {
         const { judge } = await import("./ui/verdict.js");
-        const { headline, reason } = judge(
-          { partitions: [{ id: 3, owner: "a", pending: 1, overdue: 0, ...partition }] },
+        const { tone, headline, reason } = judge(
+          { partitions: [{ id: 3, owner: "a", pending: 1, dead: 0, overdue: 0, ...partition }] },
           {
             now: 0,
             step: 2000,
@@ -240,28 +266,45 @@ test("the verdict names the worst thing that is true", async (t) => {
             silent: [],
             steps: [{ delivered: 9, failed: 0, ...step }],
           },
+          known,
         );
-        return `${headline} ${reason}`;
+        return `${tone}: ${headline} ${reason}`;
       },
-      [partition, { lateness: [99, 0, 1], ...step }],
+      [partition, { lateness: [99, 0, 1], ...step }, known],
     );
 
-  assert.equal(await judge(), "On time. 99% of the last minute’s 100 timers started within 5 ms.");
+  assert.match(await judge(), /^good: On time. 99% of the last minute’s 100 timers .* 5 ms.$/);
+  assert.match(await judge({}, {}, "no owner"), /^calm: On time. .* not known: no owner$/);
+  const at = (...counts) => ({
+    destinations: counts.map((each, n) => ({ destination: `d${n}`, overdue: 0, ...each })),
+  });
+  assert.equal(
+    await judge({ dead: 1 }, {}, at({ dead: 1 })),
+    "bad: Some timers are dead. 1 timer for d0 waits to be replayed or removed.",
+  );
+  assert.equal(
+    await judge({}, {}, at({ paused: true, retrying: 9, overdue: 7 })),
+    "warn: Calls are paused. No call starts to d0. The pause holds 7 overdue timers.",
+  );
+  assert.equal(
+    await judge({}, {}, at({ paused: true, retrying: 9 }, { retrying: 2 }, { retrying: 1 })),
+    "bad: Calls are failing. 3 timers for d1 and 1 other are retrying.",
+  );
   assert.equal(
     await judge({}, { failed: 9 }),
-    "On time, but failing. 9 of the last minute’s 18 attempts failed.",
+    "warn: On time, but failing. 9 of the last minute’s 18 attempts failed.",
   );
   assert.equal(
     await judge({}, { failed: 9, lateness: [98, 0, 2] }),
-    "Running late. 2 of the last minute’s 100 timers started over a second late.",
+    "warn: Running late. 2 of the last minute’s 100 timers started over a second late.",
   );
   assert.equal(
     await judge({ overdue: 90_000 }),
-    "Running late. The oldest waiting timer was due 1.5 min ago.",
+    "bad: Running late. The oldest waiting timer was due 1.5 min ago.",
   );
   assert.equal(
     await judge({ overdue: 90_000, owner: null }),
-    "On hold. 1 of 1 partitions cannot fire their timers. Partition 3: no owner.",
+    "bad: On hold. 1 of 1 partitions cannot fire their timers. Partition 3: no owner.",
   );
 });
 

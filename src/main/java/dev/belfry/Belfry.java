@@ -1,17 +1,21 @@
 package dev.belfry;
 
-import dev.belfry.embed.NodeBuilder;
+import dev.belfry.node.embed.NodeBuilder;
 import dev.belfry.spi.Transport;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.eventbus.EventBus;
 import io.vertx.core.shareddata.SharedData;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 
 /**
  * A Belfry node inside an application, alone or as a member of a cluster.
@@ -53,16 +57,94 @@ public interface Belfry {
   Future<Boolean> replace(String id, TimerRequest request);
 
   /**
+   * Stores a timer under this id, in place of any that has it. Gives true if no pending or firing
+   * timer did. Repeating the call restarts a countdown, and leaves any other schedule undisturbed.
+   */
+  default Future<Boolean> upsert(String id, TimerRequest request) {
+    return unsupported("upsert");
+  }
+
+  /**
+   * Changes a pending or firing timer and keeps its history. Its due time moves only if its
+   * schedule changes. Gives false if there is no such timer.
+   *
+   * @param change makes the new request from the current one. It must not block, and it runs again
+   *     if somebody else edits the timer meanwhile.
+   */
+  default Future<Boolean> patch(String id, UnaryOperator<TimerRequest> change) {
+    return unsupported("patch");
+  }
+
+  /**
+   * Keeps a pending or firing timer from starting any attempt until it is resumed. Gives false if
+   * there is no such timer.
+   */
+  default Future<Boolean> pause(String id) {
+    return unsupported("pause");
+  }
+
+  /**
+   * Ends a pause. An overdue one-off timer fires, and a series goes on with its next occurrence.
+   * Gives false if there is no such pending or firing timer.
+   */
+  default Future<Boolean> resume(String id) {
+    return unsupported("resume");
+  }
+
+  /**
    * Cancels a pending or firing timer, or removes a dead one. Gives how many attempts had ever
    * started, after which no more will; or nothing if there is no such timer.
    */
   Future<OptionalLong> cancel(String id);
 
-  /** Fires a timer now, or replays a dead one. Gives false if there is no such timer. */
+  /**
+   * Fires a timer now, or replays a dead one. Gives false if there is no such timer, and fails with
+   * {@link TimerException.Kind#CONFLICT} if it is paused.
+   */
   Future<Boolean> fire(String id);
 
   /** Reads a timer. One that has finished stays visible for a bounded time. */
   Future<Optional<TimerInfo>> get(String id);
+
+  /**
+   * Gives the 100 worst of the destinations that have trouble, calls in flight, a pause or a limit.
+   */
+  default Future<List<DestinationInfo>> destinations() {
+    return unsupported("destinations");
+  }
+
+  /**
+   * Pauses a destination for the whole cluster, durably. Once this succeeds no attempt starts, and
+   * timers that fall due wait without using one.
+   *
+   * @param destination {@code scheme://host:port}, or {@code transport:} for callbacks that name no
+   *     host
+   */
+  default Future<Void> pauseDestination(String destination) {
+    return unsupported("pauseDestination");
+  }
+
+  /** Ends a destination's pause. Its limits stay. */
+  default Future<Void> resumeDestination(String destination) {
+    return unsupported("resumeDestination");
+  }
+
+  /**
+   * Sets a destination's calls in flight and calls a second for the whole cluster, durably. An
+   * empty limit returns to the settings.
+   */
+  default Future<Void> limitDestination(
+      String destination, OptionalInt concurrency, OptionalDouble rate) {
+    return unsupported("limitDestination");
+  }
+
+  /**
+   * Replays a destination's timers that have died since a time, and gives their number. After a
+   * failure it is safe to call again.
+   */
+  default Future<Long> replay(String destination, Instant since) {
+    return unsupported("replay");
+  }
 
   /**
    * Deploys a transport on this node, or replaces the one that was registered under this name. A
@@ -96,6 +178,11 @@ public interface Belfry {
    * every thread, port and file. A Vert.x given to the builder stays open. May be called again.
    */
   Future<Void> close();
+
+  /** Only an application's own implementation, written before a method existed, comes here. */
+  private static <T> Future<T> unsupported(String method) {
+    return Future.failedFuture(new UnsupportedOperationException(method));
+  }
 
   /** Describes a node. Not thread-safe. */
   interface Builder {

@@ -12,7 +12,10 @@ package dev.belfry;
 public interface TimerEvent {
   /** What happened. */
   enum Kind {
-    /** The timer was stored, perhaps in place of another. */
+    /**
+     * The timer was stored, perhaps in place of another. A patch, a pause and a resume count as
+     * replacing it.
+     */
     CREATED,
     /** The timer was cancelled or replaced. */
     CANCELLED,
@@ -20,7 +23,7 @@ public interface TimerEvent {
     STARTED,
     /** An attempt succeeded. */
     DELIVERED,
-    /** An attempt failed. The timer's state says whether it is dead. */
+    /** An attempt failed or a firing expired. The timer's state says whether it is dead. */
     FAILED
   }
 

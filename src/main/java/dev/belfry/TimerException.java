@@ -6,7 +6,7 @@ public final class TimerException extends RuntimeException {
 
   /** Why not. */
   public enum Kind {
-    /** A different timer has that id. Nothing has changed. */
+    /** A different timer has that id, or the timer to be fired is paused. Nothing has changed. */
     CONFLICT,
     /**
      * The node is overloaded, stopping, or cannot reach its disk or cluster. The request may or may

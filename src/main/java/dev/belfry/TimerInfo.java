@@ -25,6 +25,11 @@ public interface TimerInfo {
   /** Returns where the timer is in its life. */
   State state();
 
+  /** Returns whether the timer is paused. Its state is still pending or firing. */
+  default boolean paused() {
+    return false;
+  }
+
   /** Returns what was asked for. Its callback may hold secrets: do not log it. */
   TimerRequest request();
 
@@ -37,6 +42,14 @@ public interface TimerInfo {
   /** Returns how many attempts at that occurrence have started. */
   int attempts();
 
-  /** Returns why the latest attempt failed, if it did. */
+  /** Returns why the latest attempt failed, if it did, or that a firing has since expired. */
   Optional<String> lastError();
+
+  /**
+   * Returns the start of the receiver's answer to the latest attempt, if that failed and {@code
+   * history:responses} keeps answers. It is the receiver's own text: do not trust it.
+   */
+  default Optional<String> lastResponse() {
+    return Optional.empty();
+  }
 }

@@ -6,6 +6,7 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameMatching;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -17,7 +18,9 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.library.dependencies.SliceAssignment;
 import com.tngtech.archunit.library.dependencies.SliceIdentifier;
-import dev.belfry.embed.NodeBuilder;
+import dev.belfry.node.embed.NodeBuilder;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
@@ -32,19 +35,45 @@ class ArchitectureTest {
 
   /** The classes that carry out effects, in the packages whose other classes only decide. */
   private static final String SHELLS =
-      ".*\\.(\\w*Verticle|JetStream\\w*|\\w*Membership|MembershipSettings|Subjects|Timers|TimerService"
-          + "|TimerThread|Mailroom|ClusterLink|Searches|Ids)(\\$.*)?";
+      ".*\\.(\\w*Verticle|\\w*Membership|MembershipSettings|SwimTransport|Keepalives|Timers|Ids)(\\$.*)?";
+
+  /** A package may use those in later rows only. Those in one row do not know each other. */
+  private static final List<String> LAYERS =
+      List.of(
+          "cli",
+          "cli.client cli.bench node.embed",
+          "node",
+          "http http.dashboard skyring engine.runtime transport",
+          "engine transport.plugin skyring.leveldb",
+          "engine.ownership transport.process transport.builtin transport.registry",
+          "engine.routing transport.net storage.mongodb storage.cql",
+          "engine.partition replication.jetstream cluster.vertx storage.remote",
+          "replication.side",
+          "engine.clock engine.delivery timer.intake replication storage.rocksdb cluster.channel cluster.ring metrics",
+          "storage cluster.membership timer.json timer.command",
+          "timer nats",
+          "credentials",
+          "capacity",
+          "timer.cron timer.uri logging problem",
+          "config",
+          "text",
+          "codec");
 
   private static final DescribedPredicate<JavaClass> DECISIONS =
       resideInAnyPackage(
-              "dev.belfry.delivery",
+              "dev.belfry.cluster.membership",
+              "dev.belfry.cluster.ring",
               "dev.belfry.engine",
-              "dev.belfry.log",
-              "dev.belfry.membership",
-              "dev.belfry.partition",
-              "dev.belfry.ring",
-              "dev.belfry.schedule",
-              "dev.belfry.timer")
+              "dev.belfry.engine.clock",
+              "dev.belfry.engine.delivery",
+              "dev.belfry.engine.ownership",
+              "dev.belfry.engine.partition",
+              "dev.belfry.engine.routing",
+              "dev.belfry.replication",
+              "dev.belfry.replication.side",
+              "dev.belfry.timer",
+              "dev.belfry.timer.command",
+              "dev.belfry.timer.cron")
           .and(not(nameMatching(SHELLS)));
 
   @Test
@@ -72,16 +101,49 @@ class ArchitectureTest {
         .should()
         .callMethodWhere(
             describe(
-                "reads a clock or dice", call -> ambient.contains(call.getTarget().getFullName())))
+                "reads a clock or a random number",
+                call -> ambient.contains(call.getTarget().getFullName())))
         .check(MAIN);
   }
 
   @Test
   void eachHeavyLibraryHasOneHome() {
     keep("io.nats..", "dev.belfry.nats");
-    keep("org.rocksdb..", "dev.belfry.storage");
-    // An application that embeds Belfry does not have it.
+    keep("org.rocksdb..", "dev.belfry.storage.rocksdb");
+    // An application that embeds Belfry need not have these.
+    keep("com.mongodb..", "dev.belfry.storage.mongodb");
+    keep("com.datastax..", "dev.belfry.storage.cql");
     keep("ch.qos.logback..", "dev.belfry.logging");
+  }
+
+  @Test
+  void importsGoDownOnly() {
+    var architecture = layeredArchitecture().consideringOnlyDependenciesInLayers();
+    List<String> above = new ArrayList<>();
+    for (String row : LAYERS) {
+      for (String name : row.split(" ")) {
+        var rule = architecture.layer(name).definedBy("dev.belfry." + name).whereLayer(name);
+        architecture =
+            above.isEmpty()
+                ? rule.mayNotBeAccessedByAnyLayer()
+                : rule.mayOnlyBeAccessedByLayers(above.toArray(String[]::new));
+      }
+      above.addAll(List.of(row.split(" ")));
+    }
+    architecture.check(MAIN);
+    assertThat(MAIN.that(not(PUBLIC_API)).stream().map(JavaClass::getPackageName).distinct())
+        .as("every package has a layer")
+        .allMatch(name -> above.contains(name.substring("dev.belfry.".length())));
+  }
+
+  @Test
+  void aNameBelongsToOneClass() {
+    assertThat(
+            MAIN.stream()
+                .filter(JavaClass::isTopLevelClass)
+                .map(JavaClass::getSimpleName)
+                .filter(name -> !name.equals("package-info")))
+        .doesNotHaveDuplicates();
   }
 
   @Test
@@ -90,7 +152,7 @@ class ArchitectureTest {
         .assignedFrom(new ByPackage())
         .should()
         .beFreeOfCycles()
-        // The one door from the public interfaces to their implementation.
+        // The one link from the public interfaces to their implementation.
         .ignoreDependency(equivalentTo(Belfry.class), equivalentTo(NodeBuilder.class))
         .check(MAIN);
   }

@@ -39,7 +39,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 @Timeout(120)
 class BelfryTest {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final Callback NOTE = Callback.of("note", "send", "order/7");
   private static final TimerRequest SOON = TimerRequest.after(Duration.ofMillis(1), NOTE);
   private static final TimerRequest LATER = TimerRequest.after(Duration.ofHours(1), NOTE);
@@ -72,7 +72,7 @@ class BelfryTest {
 
     String id = belfry.create(SOON.withData(Payload.json("{\"n\": 1.10}"))).await();
 
-    await().atMost(PATIENCE).until(() -> story.size() == 3);
+    await().atMost(TIMEOUT).until(() -> story.size() == 3);
     assertThat(story)
         .containsExactly(
             TimerEvent.Kind.CREATED, TimerEvent.Kind.STARTED, TimerEvent.Kind.DELIVERED);
@@ -110,13 +110,13 @@ class BelfryTest {
     Belfry belfry = start(node("a"));
     belfry.registerTransport("note", delivery -> Future.failedFuture("out of ink")).await();
     belfry.create("t", SOON.withRetry(Retry.never())).await();
-    await().atMost(PATIENCE).until(() -> state(belfry, "t") == TimerInfo.State.DEAD);
+    await().atMost(TIMEOUT).until(() -> state(belfry, "t") == TimerInfo.State.DEAD);
     assertThat(belfry.get("t").await().orElseThrow().lastError().orElseThrow()).contains("ink");
 
     belfry.registerTransport("note", note).await();
 
     assertThat(belfry.fire("t").await()).isTrue();
-    await().atMost(PATIENCE).until(() -> state(belfry, "t") == TimerInfo.State.DELIVERED);
+    await().atMost(TIMEOUT).until(() -> state(belfry, "t") == TimerInfo.State.DELIVERED);
   }
 
   @Test
@@ -148,10 +148,10 @@ class BelfryTest {
     now.set(start.minus(Duration.ofDays(1)));
     belfry.create("yesterday", SOON).await();
     now.updateAndGet(time -> time.plusSeconds(1));
-    await().atMost(PATIENCE).until(() -> !delivered.isEmpty());
+    await().atMost(TIMEOUT).until(() -> !delivered.isEmpty());
     now.set(start.plus(Duration.ofDays(39)));
 
-    await().atMost(PATIENCE).until(() -> state(belfry, "hour") == TimerInfo.State.DELIVERED);
+    await().atMost(TIMEOUT).until(() -> state(belfry, "hour") == TimerInfo.State.DELIVERED);
     assertThat(delivered).extracting(Delivery::timerId).containsExactly("yesterday", "hour");
     assertThat(state(belfry, "40 days")).isEqualTo(TimerInfo.State.PENDING);
   }
@@ -204,7 +204,7 @@ class BelfryTest {
     assertThatThrownBy(node("b").set("prot", 1).start()::await).hasMessageContaining("port?");
     belfry.close().await();
 
-    await().atMost(PATIENCE).untilAsserted(() -> assertThat(threads()).isSubsetOf(before));
+    await().atMost(TIMEOUT).untilAsserted(() -> assertThat(threads()).isSubsetOf(before));
     assertThat(openFiles()).isEmpty();
   }
 
@@ -217,7 +217,7 @@ class BelfryTest {
       for (Belfry node : nodes) {
         Buffer identity = Buffer.buffer(node.ring().self().identity());
         node.channel().register("who", request -> Future.succeededFuture(identity));
-        await().atMost(PATIENCE).until(() -> node.ring().members().size() == 2);
+        await().atMost(TIMEOUT).until(() -> node.ring().members().size() == 2);
       }
       assertThatThrownBy(() -> a.channel().unregister("belfry.timers"))
           .isInstanceOf(IllegalArgumentException.class);
@@ -239,9 +239,9 @@ class BelfryTest {
       for (int i = 0; i < 20; i++) {
         assertThat(b.fire("key-" + i).await()).isTrue();
       }
-      await().atMost(PATIENCE).until(() -> delivered.size() == 20);
+      await().atMost(TIMEOUT).until(() -> delivered.size() == 20);
       b.close().await();
-      await().atMost(PATIENCE).untilAsserted(() -> assertThat(threads()).isSubsetOf(before));
+      await().atMost(TIMEOUT).untilAsserted(() -> assertThat(threads()).isSubsetOf(before));
     }
   }
 

@@ -2,19 +2,21 @@ package dev.belfry.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.belfry.bench.BenchCommand;
-import dev.belfry.client.ClusterCommand;
-import dev.belfry.client.CronCommand;
-import dev.belfry.client.ExportCommand;
-import dev.belfry.client.ImportCommand;
-import dev.belfry.client.TimerCommand;
+import dev.belfry.cli.bench.BenchCommand;
+import dev.belfry.cli.client.ClusterCommand;
+import dev.belfry.cli.client.CronCommand;
+import dev.belfry.cli.client.DestinationsCommand;
+import dev.belfry.cli.client.ExportCommand;
+import dev.belfry.cli.client.ImportCommand;
+import dev.belfry.cli.client.ListenCommand;
+import dev.belfry.cli.client.TimerCommand;
 import dev.belfry.config.Flags;
 import dev.belfry.config.Key;
 import dev.belfry.config.StartException;
+import dev.belfry.config.Version;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
@@ -28,10 +30,14 @@ final class Commands {
   private static final List<Class<?>> TOOLS =
       List.of(
           TimerCommand.class,
+          DestinationsCommand.class,
           ClusterCommand.class,
           ExportCommand.class,
           ImportCommand.class,
+          CheckCommand.class,
+          SalvageCommand.class,
           CronCommand.class,
+          ListenCommand.class,
           BenchCommand.class);
   private static final int USAGE_ERROR = 2;
 
@@ -59,8 +65,7 @@ final class Commands {
 
   /** Returns the release, or "development" outside a jar. */
   static String version() {
-    return Objects.requireNonNullElse(
-        Commands.class.getPackage().getImplementationVersion(), "development");
+    return Version.CURRENT;
   }
 
   private static CommandSpec root() {

@@ -1,7 +1,7 @@
 package dev.belfry.cli;
 
-import dev.belfry.config.Report;
 import dev.belfry.config.Settings;
+import dev.belfry.config.SettingsReport;
 import dev.belfry.config.Sources;
 import dev.belfry.config.StartException;
 import dev.belfry.logging.Printable;
@@ -22,11 +22,11 @@ final class ConfigCommand {
             flags,
             System.getenv(),
             warning -> System.err.println(Main.complaint(warning)));
-    List<Report.Row> rows = Report.of(RunCommand.SCHEMA, settings);
+    List<SettingsReport.Row> rows = SettingsReport.of(RunCommand.SCHEMA, settings);
     int nameWidth = rows.stream().mapToInt(row -> row.name().length()).max().orElseThrow();
     String format = "%-" + nameWidth + "s  %-" + VALUE_WIDTH + "s  %s";
     System.out.println(format.formatted("SETTING", "VALUE", "FROM"));
-    for (Report.Row row : rows) {
+    for (SettingsReport.Row row : rows) {
       String value = row.value().isEmpty() ? "-" : row.value();
       System.out.println(Printable.of(format.formatted(row.name(), value, row.source())));
     }

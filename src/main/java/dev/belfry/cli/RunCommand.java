@@ -8,7 +8,7 @@ import dev.belfry.config.StartException;
 import dev.belfry.http.HttpSettings;
 import dev.belfry.logging.LogSettings;
 import dev.belfry.logging.Logs;
-import dev.belfry.node.Host;
+import dev.belfry.node.HostEnvironment;
 import dev.belfry.node.Node;
 import dev.belfry.node.NodeSettings;
 import java.io.Console;
@@ -56,12 +56,12 @@ final class RunCommand {
     Thread.setDefaultUncaughtExceptionHandler(
         (thread, e) -> log.error("Uncaught in thread {}", thread.getName(), e));
 
-    Node node = Node.start(settings, Host.server());
+    Node node = Node.start(settings, HostEnvironment.server());
     List.of("TERM", "INT", "HUP").forEach(signal -> Signals.on(signal, node::stop));
     Signals.onUser2(
         () -> {
           log.info("SIGUSR2: rebalancing");
-          node.started().thenAccept(parts -> parts.timers().rebalance());
+          node.started().thenAccept(running -> running.timers().rebalance());
         });
     try {
       awaitStart(node, pidPath);

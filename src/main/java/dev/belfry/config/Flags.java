@@ -5,8 +5,10 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads settings from a command line, in Skyring's spelling. */
@@ -14,6 +16,8 @@ public final class Flags {
   /** The keys that have a one-letter flag. */
   public static final Map<String, String> SHORT =
       Map.of("-p", "port", "-s", "seeds", "-t", "transport", "-d", "daemon", "-c", "config");
+
+  private static final Pattern DASH = Pattern.compile("(?<=\\w)-([a-z])");
 
   private final Schema schema;
   private final Deque<String> arguments;
@@ -43,6 +47,16 @@ public final class Flags {
     return text.matches("-?(0|[1-9][0-9]{0,6})\\.[0-9]{0,2}[1-9]") ? Double.valueOf(text) : text;
   }
 
+  /**
+   * Takes a JSON array or a quoted string apart, as Skyring does. Text and secrets stay as they
+   * are, since brackets and quotes may be part of them.
+   */
+  static Object typed(Key<?> key, String text) {
+    boolean verbatim = key.isSecret() || key.defaultValue() instanceof String;
+    Object json = verbatim ? null : LenientJson.tryParse(text);
+    return json instanceof String || json instanceof List ? json : text;
+  }
+
   private void take(String argument) {
     if (!isFlag(argument)) {
       throw new StartException(
@@ -68,21 +82,32 @@ public final class Flags {
       set(flag, typedName.substring(3), "false");
       return;
     }
-    String name = schema.spelling(typedName);
+    String name = schema.spelling(typedName.equals("conf") ? Sources.CONFIG.name() : typedName);
+    if (name == null) {
+      name = schema.spelling(typedName.replace('.', ':'));
+    }
     if (name == null) {
       throw new StartException(schema.unknown(typedName, "a flag"));
     }
     Key<?> key = schema.find(name);
     String text = attached == null ? following(flag, key) : attached;
-    Object value = key == null ? untyped(text) : text;
+    Object value = key == null ? untyped(text) : typed(key, text);
     Given earlier = values.get(name);
     if (earlier != null && (key == null || key.defaultValue() instanceof List)) {
       List<Object> all =
           new ArrayList<>(earlier.raw() instanceof List<?> list ? list : List.of(earlier.raw()));
-      all.add(value);
+      all.addAll(value instanceof List<?> more ? more : List.of(value));
       value = all;
     }
     values.put(name, new Given(value, "flag " + flag));
+    if (key == null && name.startsWith("transports:")) {
+      // Skyring also gives --transports:sms:api-key to the transport as apiKey.
+      int own = name.indexOf(':', "transports:".length());
+      String camel =
+          DASH.matcher(name.substring(own))
+              .replaceAll(dash -> dash.group(1).toUpperCase(Locale.ROOT));
+      values.put(name.substring(0, own) + camel, new Given(value, "flag " + flag));
+    }
   }
 
   private String following(String flag, @Nullable Key<?> key) {

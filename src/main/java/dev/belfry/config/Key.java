@@ -1,7 +1,9 @@
 package dev.belfry.config;
 
+import dev.belfry.text.Durations;
 import java.math.BigDecimal;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -25,6 +27,9 @@ public record Key<T>(
     String help,
     boolean isSecret,
     Function<Object, @Nullable T> parser) {
+
+  private static final long LONGEST_MILLIS = Long.MAX_VALUE / 1_000_000;
+  private static final int MAX_NUMBER_LENGTH = 100;
 
   /** Declares a string. One that has no default is empty; see also {@link Settings#isSet}. */
   public static Key<String> text(String name, String defaultValue, String help) {
@@ -63,13 +68,6 @@ public record Key<T>(
     return of(name, type, defaultValue, help, number(min, max, BigDecimal::intValueExact));
   }
 
-  /** Declares a whole number that may not fit an {@code int}; both bounds are inclusive. */
-  public static Key<Long> longInteger(
-      String name, long defaultValue, long min, long max, String help) {
-    String type = "a whole number " + range(min, max, Long.MAX_VALUE);
-    return of(name, type, defaultValue, help, number(min, max, BigDecimal::longValueExact));
-  }
-
   /** Declares a number that may have a fraction; both bounds are inclusive. */
   public static Key<Double> decimal(
       String name, double defaultValue, long min, long max, String help) {
@@ -78,14 +76,23 @@ public record Key<T>(
         .shownAs(BigDecimal.valueOf(defaultValue).stripTrailingZeros().toPlainString());
   }
 
-  /** Declares a positive length of time, written in milliseconds. */
+  /** Declares a positive length of time, written in milliseconds or with a unit. */
   public static Key<Duration> millis(String name, long defaultMillis, String help) {
+    return millis(name, defaultMillis, 1, LONGEST_MILLIS, help);
+  }
+
+  /** Declares a length of time likewise; both bounds are inclusive. */
+  public static Key<Duration> millis(
+      String name, long defaultMillis, long min, long max, String help) {
+    var inRange = number(min, max, n -> Duration.ofMillis(n.longValueExact()));
     return of(
             name,
-            "milliseconds, 1 or more",
+            "milliseconds "
+                + range(min, max, LONGEST_MILLIS)
+                + ", or as long with a unit, like 90s, 5m or 30d",
             Duration.ofMillis(defaultMillis),
             help,
-            number(1, Long.MAX_VALUE / 1_000_000, n -> Duration.ofMillis(n.longValueExact())))
+            raw -> inRange.apply(withoutUnit(raw)))
         .shownAs(Long.toString(defaultMillis));
   }
 
@@ -127,6 +134,9 @@ public record Key<T>(
   private static <T> Function<Object, @Nullable T> number(
       long min, long max, Function<BigDecimal, T> convert) {
     return raw -> {
+      if (word(raw).length() > MAX_NUMBER_LENGTH) {
+        return null;
+      }
       try {
         BigDecimal number = new BigDecimal(word(raw));
         boolean inRange =
@@ -137,6 +147,19 @@ public record Key<T>(
         return null;
       }
     };
+  }
+
+  /**
+   * A doubtful duration, such as 1M, stays as it is and so is refused: nobody may see a warning.
+   */
+  private static Object withoutUnit(Object raw) {
+    List<String> doubts = new ArrayList<>();
+    try {
+      long millis = Durations.parseMillis("", raw.toString(), doubts::add);
+      return doubts.isEmpty() ? millis : raw;
+    } catch (IllegalArgumentException hasNoUnit) {
+      return raw;
+    }
   }
 
   private static @Nullable List<String> items(Object raw) {

@@ -40,9 +40,18 @@ final class LenientJson {
       }
       return value;
     } catch (JsonProcessingException e) {
-      throw new StartException(name + " is not valid JSON" + place(e) + ": " + reason(e));
+      throw new StartException(name + " is not valid JSON" + position(e) + ": " + reason(e));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Returns the array, object or quoted string that a flag or a variable holds, or null. */
+  static @Nullable Object tryParse(String text) {
+    try {
+      return text.stripLeading().matches("(?s)[\\[{\"].*") ? parse(text, "") : null;
+    } catch (StartException plainText) {
+      return null;
     }
   }
 
@@ -81,7 +90,7 @@ final class LenientJson {
     return array;
   }
 
-  private static String place(JsonProcessingException e) {
+  private static String position(JsonProcessingException e) {
     JsonLocation at = e.getLocation();
     return at == null ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr();
   }

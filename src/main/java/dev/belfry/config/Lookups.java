@@ -8,13 +8,16 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 final class Lookups {
   private static final Pattern CALL = Pattern.compile("(?s)!(\\w+)\\s*(?:\\((.*)\\))?\\s*");
   private static final String FUNCTIONS =
-      "!env(\"NAME\"), !env(\"NAME\", \"default\"), !file(\"path\"), !hostname, !random and"
+      "!env(\"NAME\"), !env(\"NAME\", \"default\"), !file(\"path\"), !file(\"path\", \"default\"), !hostname, !random and"
           + " !literal(\"text\")";
 
   private final Schema schema;
@@ -32,6 +35,7 @@ final class Lookups {
   private final Map<String, Given> written;
   private final Map<String, String> environment;
   private final Map<String, Given> resolved;
+  private final Map<Object, Supplier<String>> readersByLookup = new HashMap<>();
   private final List<String> trail = new ArrayList<>();
 
   Lookups(
@@ -68,8 +72,20 @@ final class Lookups {
     trail.add(name);
     Object value = resolve(given.raw());
     trail.remove(name);
-    resolved.put(name, new Given(value, given.source()));
+    Object raw = given.raw();
+    resolved.put(name, new Given(value, given.source(), () -> reread(raw, value)));
     return value;
+  }
+
+  /** Returns a resolved value with its files read again. Every other lookup keeps its result. */
+  private Object reread(Object raw, Object value) {
+    if (raw instanceof List<?> items && value instanceof List<?> values) {
+      return IntStream.range(0, items.size())
+          .mapToObj(i -> reread(items.get(i), values.get(i)))
+          .toList();
+    }
+    Supplier<String> reader = readersByLookup.get(raw);
+    return reader == null ? value : reader.get();
   }
 
   private Object defaultOf(String name) {
@@ -117,7 +133,7 @@ final class Lookups {
     List<String> arguments = call.matches() ? arguments(call.group(2)) : List.of();
     return switch (call.matches() ? call.group(1) + "/" + arguments.size() : "") {
       case "env/1", "env/2" -> variable(arguments);
-      case "file/1" -> contents(arguments.get(0));
+      case "file/1", "file/2" -> contents(text, arguments);
       case "hostname/0" -> hostname();
       case "random/0" -> UUID.randomUUID().toString().replace("-", "");
       case "literal/1" -> arguments.get(0);
@@ -146,9 +162,17 @@ final class Lookups {
     return value;
   }
 
-  private String contents(String path) {
+  private String contents(String lookup, List<String> arguments) {
     try {
-      return TextFile.read(file.resolveSibling(path)).strip();
+      String path = arguments.get(0);
+      Path found = Files.isDirectory(file) ? file.resolve(path) : file.resolveSibling(path);
+      Supplier<String> reader =
+          () ->
+              arguments.size() == 2 && Files.notExists(found)
+                  ? arguments.get(1)
+                  : TextFile.read(found).strip();
+      readersByLookup.put(lookup, reader);
+      return reader.get();
     } catch (StartException | InvalidPathException e) {
       throw failure(String.valueOf(e.getMessage()));
     }
@@ -170,7 +194,9 @@ final class Lookups {
   private StartException misread(String problem) {
     String name = trail.get(trail.size() - 1);
     Given given = written.get(name);
-    if (given != null && given.raw() instanceof String text && !Report.isSecret(schema, name)) {
+    if (given != null
+        && given.raw() instanceof String text
+        && !SettingsReport.isSecret(schema, name)) {
       return failure(
           "\"%s\" %s; to mean this text itself, write \"\\\\%s\"".formatted(text, problem, text));
     }

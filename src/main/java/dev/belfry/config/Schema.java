@@ -1,7 +1,7 @@
 package dev.belfry.config;
 
 import dev.belfry.config.Settings.Given;
-import java.util.Comparator;
+import dev.belfry.text.Spelling;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -92,44 +92,28 @@ public final class Schema {
   /** Returns the declared name that this one was probably meant to be, or null. */
   @Nullable String nearest(String name) {
     String typed = lower(name);
+    String near = Spelling.nearest(typed, declared.keySet(), Math.max(2, typed.length() / 3));
     return declared.entrySet().stream()
-        .filter(entry -> distance(typed, entry.getKey()) <= Math.max(2, typed.length() / 3))
-        .min(Comparator.comparingInt(entry -> distance(typed, entry.getKey())))
-        .or(
-            () ->
-                declared.entrySet().stream()
-                    .filter(entry -> (":" + entry.getKey() + ":").contains(":" + typed + ":"))
-                    .findFirst())
+        .filter(
+            entry ->
+                near == null
+                    ? (":" + entry.getKey() + ":").contains(":" + typed + ":")
+                    : near.equals(entry.getKey()))
+        .findFirst()
         .map(entry -> entry.getValue().name())
         .orElse(null);
+  }
+
+  /** Returns whether a name's first level, such as {@code nats}, is one that has settings. */
+  boolean isInGroup(String name) {
+    String group = lower(name).replaceFirst("(?s):.*", "") + ":";
+    return keys.stream().anyMatch(key -> lower(key.name()).startsWith(group));
   }
 
   /** A group with declared keys, such as {@code transports:http}, is no plug-in's. */
   private boolean isBuiltIn(String name, String openPrefix) {
     String group = lower(name.substring(0, name.indexOf(':', openPrefix.length()) + 1));
     return !group.isEmpty() && declared.keySet().stream().anyMatch(key -> key.startsWith(group));
-  }
-
-  /** Counts the insertions, deletions, changes and swaps of neighbours between two words. */
-  private static int distance(String a, String b) {
-    int[][] cost = new int[a.length() + 1][b.length() + 1];
-    for (int i = 0; i <= a.length(); i++) {
-      for (int j = 0; j <= b.length(); j++) {
-        if (i == 0 || j == 0) {
-          cost[i][j] = i + j;
-          continue;
-        }
-        int change = cost[i - 1][j - 1] + (a.charAt(i - 1) == b.charAt(j - 1) ? 0 : 1);
-        cost[i][j] = Math.min(change, Math.min(cost[i - 1][j], cost[i][j - 1]) + 1);
-        if (i > 1
-            && j > 1
-            && a.charAt(i - 1) == b.charAt(j - 2)
-            && a.charAt(i - 2) == b.charAt(j - 1)) {
-          cost[i][j] = Math.min(cost[i][j], cost[i - 2][j - 2] + 1);
-        }
-      }
-    }
-    return cost[a.length()][b.length()];
   }
 
   private static int levels(String name) {

@@ -5,6 +5,8 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The values that a user gave, by key, and where each came from. Immutable. */
 public final class Settings {
@@ -15,8 +17,13 @@ public final class Settings {
    *
    * @param raw a string, number, boolean or list
    * @param source where it was written, as a phrase: {@code flag --port}
+   * @param reread gives the value again, if it came from files that may change
    */
-  record Given(Object raw, String source) {}
+  record Given(Object raw, String source, @Nullable Supplier<Object> reread) {
+    Given(Object raw, String source) {
+      this(raw, source, null);
+    }
+  }
 
   Settings(Map<String, Given> values) {
     this.values = Collections.unmodifiableSortedMap(new TreeMap<>(values));
@@ -43,12 +50,23 @@ public final class Settings {
    */
   public <T> T get(Key<T> key) {
     Given given = values.get(key.name());
-    if (given == null) {
-      return key.defaultValue();
-    }
-    T value = key.parser().apply(given.raw());
+    return given == null ? key.defaultValue() : parse(key, given.raw());
+  }
+
+  /**
+   * Returns a key's value as the files behind its {@code !file} lookups now have it. Blocks.
+   *
+   * @throws StartException if one cannot be read
+   */
+  public <T> T reread(Key<T> key) {
+    Given given = values.get(key.name());
+    return given == null || given.reread() == null ? get(key) : parse(key, given.reread().get());
+  }
+
+  private <T> T parse(Key<T> key, Object raw) {
+    T value = key.parser().apply(raw);
     if (value == null) {
-      String shown = key.isSecret() ? "" : ", not \"" + given.raw() + "\"";
+      String shown = key.isSecret() ? "" : ", not \"" + raw + "\"";
       throw invalid(key, "must be " + key.type() + shown);
     }
     return value;

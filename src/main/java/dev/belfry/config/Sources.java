@@ -1,22 +1,26 @@
 package dev.belfry.config;
 
 import dev.belfry.config.Settings.Given;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** Gathers settings from flags, the environment and a file. Each of these beats the next. */
 public final class Sources {
-  public static final Key<String> CONFIG = Key.text("config", "", "A JSON file of settings.");
+  public static final Key<String> CONFIG =
+      Key.text("config", "", "A JSON file of settings, or a folder of them.");
 
   private Sources() {}
 
   /**
    * Returns the settings, checked against the schema.
    *
-   * @param warnings hears of variables that look like a mistyped setting
+   * @param warnings hears of variables and files that look like settings, but are not read
    * @throws StartException if a name is unknown, a value is wrong or the file is unreadable
    */
   public static Settings load(
@@ -24,9 +28,11 @@ public final class Sources {
       List<String> arguments,
       Map<String, String> environment,
       Consumer<String> warnings) {
-    Map<String, Given> values = variables(schema, environment, warnings);
+    Map<String, Given> values = Variables.parse(schema, environment, warnings);
     values.putAll(Flags.parse(schema, arguments));
-    return load(schema, new Settings(values), environment);
+    Settings settings = load(schema, new Settings(values), environment);
+    SkyringSources.warn(settings, environment, Path.of("").toAbsolutePath(), warnings);
+    return settings;
   }
 
   /** Returns these settings laid over those of the file that they name, checked likewise. */
@@ -35,29 +41,27 @@ public final class Sources {
     String config = new Settings(values).get(CONFIG);
     if (!config.isEmpty()) {
       Path file = Path.of(config);
-      values = new Lookups(schema, file, read(schema, file), values, environment).resolveAll();
+      values = new Lookups(schema, file, readAll(schema, file), values, environment).resolveAll();
     }
     return schema.check(new Settings(values));
   }
 
-  private static Map<String, Given> variables(
-      Schema schema, Map<String, String> environment, Consumer<String> warnings) {
-    Map<String, Given> values = new TreeMap<>();
-    // In order, so that lower case wins where both are set.
-    for (Map.Entry<String, String> entry : new TreeMap<>(environment).entrySet()) {
-      String variable = entry.getKey();
-      String text = entry.getValue();
-      String typed = variable.equals("PORT") ? "port" : variable.replace("__", ":");
-      String name = schema.spelling(typed);
-      String source = "env " + variable;
-      boolean nested = typed.contains(":");
-      // Single words in capitals, such as HOST, belong to other programs.
-      if (name != null && !text.isEmpty() && (nested || name.equals(typed))) {
-        values.put(name, new Given(schema.find(name) == null ? Flags.untyped(text) : text, source));
-      } else if (name == null && nested && schema.nearest(typed) != null) {
-        warnings.accept("ignoring the " + schema.unknown(typed, source));
-      }
+  /** In a folder, a file beats those whose names sort before it. */
+  private static Map<String, Given> readAll(Schema schema, Path path) {
+    if (!Files.isDirectory(path)) {
+      return read(schema, path);
     }
+    List<Path> files;
+    try (Stream<Path> all = Files.list(path)) {
+      files = all.filter(file -> file.toString().endsWith(".json")).sorted().toList();
+    } catch (IOException e) {
+      throw new StartException("cannot read the folder " + path + ": " + e.getMessage(), e);
+    }
+    if (files.isEmpty()) {
+      throw new StartException("the folder " + path + " has no .json file of settings");
+    }
+    Map<String, Given> values = new TreeMap<>();
+    files.forEach(file -> values.putAll(read(schema, file)));
     return values;
   }
 

@@ -1,6 +1,6 @@
 package dev.belfry.config;
 
-import dev.belfry.wire.Unicode;
+import dev.belfry.codec.Unicode;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;

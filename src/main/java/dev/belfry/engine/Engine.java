@@ -1,22 +1,29 @@
 package dev.belfry.engine;
 
-import dev.belfry.delivery.Dispatcher;
-import dev.belfry.delivery.Slots;
-import dev.belfry.log.Catalog;
-import dev.belfry.log.Copy;
-import dev.belfry.log.PartitionLog;
-import dev.belfry.log.Position;
-import dev.belfry.partition.Request;
-import dev.belfry.partition.StoredTimers;
-import dev.belfry.partition.Surroundings;
-import dev.belfry.ring.Assignment;
-import dev.belfry.timer.Clocks;
-import dev.belfry.timer.Command;
-import dev.belfry.timer.Reply;
+import dev.belfry.cluster.ring.Assignment;
+import dev.belfry.codec.Clocks;
+import dev.belfry.codec.Feature;
+import dev.belfry.engine.clock.ClockMonitor;
+import dev.belfry.engine.delivery.DestinationLimiter;
+import dev.belfry.engine.delivery.Dispatcher;
+import dev.belfry.engine.delivery.SharedLimits;
+import dev.belfry.engine.ownership.Heartbeat;
+import dev.belfry.engine.ownership.OwnershipManager;
+import dev.belfry.engine.partition.PartitionContext;
+import dev.belfry.engine.routing.ClusterGateway;
+import dev.belfry.engine.routing.CommandCodec;
+import dev.belfry.engine.routing.ForwardedReplies;
+import dev.belfry.engine.routing.PartitionRouter;
+import dev.belfry.replication.PartitionLog;
+import dev.belfry.replication.ReplicaCatalog;
+import dev.belfry.replication.StoreHeader;
 import dev.belfry.timer.Timer;
-import dev.belfry.timer.Timers;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.DestinationSummary;
+import dev.belfry.timer.command.Reply;
+import dev.belfry.timer.command.Request;
+import dev.belfry.timer.command.Timers;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
@@ -40,66 +47,110 @@ public final class Engine {
   private final EngineSettings settings;
 
   private final Clocks clocks;
-  private final Catalog catalog;
-  private final Slots slots;
+  private final ClockMonitor clockMonitor;
+  private final DestinationLimiter limiter;
   private final Dispatcher dispatcher;
+  private final RuleSpreader spreader;
+  private final DestinationWatch destinations;
   private final Admission admission;
   private final Health health;
-  private final @Nullable Council council;
-  private final List<Seat> seats;
-  private final List<Adoption> adoptions = new ArrayList<>();
+  private final @Nullable OwnershipManager ownership;
+  private final List<PartitionRouter> routers;
+  private final Imports imports;
   private long nonce;
-  private long tickTicks = Long.MIN_VALUE;
+  private long tickMonotonic = Long.MIN_VALUE;
   private int turn;
-  private boolean merging;
   private @Nullable Runnable stopped;
 
   /**
    * Opens the stored state.
    *
-   * @param peers the cluster, or null on a lone node
+   * @param cluster the cluster, or null on a lone node
    */
-  public Engine(String self, EngineSettings settings, Platform platform, @Nullable Peers peers) {
+  public Engine(
+      String self,
+      EngineSettings settings,
+      EngineEnvironment environment,
+      @Nullable ClusterGateway cluster) {
     this.settings = settings;
 
-    clocks = platform.clocks();
-    nonce = platform.random().nextLong();
-    String cluster = peers == null ? "" : peers.clusterName();
-    catalog =
-        new Catalog(
-            platform.storage(),
-            platform.writer(),
-            platform.random(),
-            settings.partitions(),
-            cluster,
+    clocks = environment.clocks();
+    clockMonitor = new ClockMonitor(clocks, environment.problems());
+    nonce = environment.random().nextLong();
+    // A lone node moves on to the newest format at once. A member's store follows its logs.
+    var header =
+        cluster == null
+            ? new StoreHeader(settings.format(), settings.partitions(), "")
+            : new StoreHeader(Feature.FIRST_FORMAT, settings.partitions(), cluster.clusterName());
+    var catalog =
+        new ReplicaCatalog(
+            environment.storage(),
+            environment.writer(),
+            environment.random(),
+            clocks,
+            header,
             settings.detach());
-    slots = new Slots(settings.delivery(), platform.courier());
+    limiter =
+        new DestinationLimiter(
+            settings.delivery(),
+            new SharedLimits(self, clocks),
+            environment.gateway(),
+            environment.budgets());
     dispatcher =
         new Dispatcher(
-            platform.courier(),
-            slots,
+            environment.gateway(), limiter, clocks, environment.timerThread(), this::report);
+    spreader = new RuleSpreader(settings.partitions(), this::submitInternal);
+    var context =
+        new PartitionContext(
             clocks,
-            platform.timerThread(),
-            (partition, report, done) -> submitPatient(partition, report, reply -> done.run()));
-    var around =
-        new Surroundings(
-            clocks,
-            platform.random(),
-            slots,
+            clockMonitor,
+            environment.random(),
+            limiter,
             dispatcher,
-            platform.listener(),
+            spreader::add,
+            environment.listener(),
+            environment.problems(),
+            this::isUsable,
             settings.history(),
-            settings.partitions());
-    council = peers == null ? null : new Council(self, settings, platform, peers, catalog, around);
-    seats = council == null ? loneSeats(catalog, around) : council.seats();
-    health = new Health(self, seats, council, platform.writer());
-    admission = new Admission(health);
+            settings.partitions(),
+            environment.budgets().capacity().dueBytes() / settings.partitions());
+    ownership =
+        cluster == null
+            ? null
+            : new OwnershipManager(
+                self, settings.ownership(), cluster, environment.writer(), catalog, context);
+    routers = ownership == null ? loneRouters(catalog, context) : ownership.routers();
+    health =
+        new Health(self, routers, ownership, environment.writer(), clockMonitor, catalog.format());
+    imports =
+        new Imports(
+            catalog,
+            routers.size(),
+            this::submitInternal,
+            feature -> health.format().refusal(feature));
+    destinations = new DestinationWatch(routers);
+    admission = new Admission(health, environment.budgets().requests());
+  }
+
+  private boolean isUsable(Feature feature) {
+    return health.format().refusal(feature) == null;
+  }
+
+  private void report(
+      int partition, Command.Report report, boolean deferrable, Runnable committed) {
+    boolean whole =
+        report.needs() == Feature.BASE
+            || (settings.history().responses() && isUsable(report.needs()));
+    var request =
+        new Request(whole ? report : report.withoutResponse(), 0, 0, reply -> committed.run());
+    routers.get(partition).submitInternal(deferrable ? request.defer() : request);
   }
 
   /** Takes a client's command for a partition. It is always answered, if only as unavailable. */
   public void submit(int partition, Command command, Consumer<Reply> then) {
     int weight = command.weight();
-    String refusal = admission.admit(partition, weight);
+    String refusal = health.format().refusal(command.needs());
+    refusal = refusal != null ? refusal : admission.admit(partition, command.onlyReads(), weight);
     if (refusal != null) {
       then.accept(new Reply.Unavailable(refusal));
       return;
@@ -109,70 +160,71 @@ public final class Engine {
           admission.release(partition, weight);
           then.accept(reply);
         };
-    seats
+    routers
         .get(partition)
-        .submit(new Request(command, clocks.nowMillis(), ++nonce, answer), clocks.ticksMillis());
+        .submit(
+            new Request(command, clocks.nowMillis(), ++nonce, answer), clocks.monotonicMillis());
   }
 
   /** Takes the requests that another node has forwarded, and answers once all have replies. */
   public void serve(byte[] message, Consumer<byte[]> then) {
-    Forwarding.Batch batch = Forwarding.readRequests(message);
-    Seat seat = seats.get(batch.partition());
-    Reply[] replies = new Reply[batch.items().size()];
-    int[] missing = {replies.length};
-    for (int i = 0; i < replies.length; i++) {
-      int index = i;
-      Forwarding.Item item = batch.items().get(i);
-      Consumer<Reply> answer =
-          reply -> {
-            replies[index] = reply;
-            if (--missing[0] == 0) {
-              then.accept(Forwarding.replies(Arrays.asList(replies)));
-            }
-          };
-      seat.submitGuest(
-          new Request(item.command(), item.issuedMillis(), item.nonce(), answer),
-          clocks.ticksMillis());
+    CommandCodec.Batch batch = CommandCodec.readRequests(message);
+    PartitionRouter router = routers.get(batch.partition());
+    for (Request request : new ForwardedReplies(batch, then).requests()) {
+      if (health.format().refusal(request.command().needs()) != null) {
+        // The sender has learned of the new format before this node.
+        request.answer(CommandCodec.AGAIN);
+      } else {
+        router.submitForwarded(request, clocks.monotonicMillis());
+      }
     }
   }
 
-  /** Takes a node's status. */
-  public void hear(byte[] status) {
-    if (council != null) {
-      council.hear(Status.decode(status));
+  /** Takes a node's heartbeat. */
+  public void onHeartbeat(byte[] heartbeat) {
+    if (ownership != null) {
+      ownership.onHeartbeat(Heartbeat.decode(heartbeat));
     }
   }
 
   /** Takes who is reachable, and who should own what. */
-  public void layout(Set<String> members, Assignment assignment) {
-    if (council != null) {
-      council.layout(members, assignment);
+  public void onTopology(Set<String> members, Assignment assignment) {
+    if (ownership != null) {
+      ownership.onTopology(members, assignment);
+    }
+  }
+
+  /** Takes the nodes whose keepalives have stopped. */
+  public void onSuspects(Set<String> nodes) {
+    if (ownership != null) {
+      ownership.onSuspects(nodes);
     }
   }
 
   /** See {@link Timers#rebalance}. */
   public void rebalance() {
-    if (council != null) {
-      council.rebalance();
+    if (ownership != null) {
+      ownership.rebalance();
     }
   }
 
   /** See {@link Timers#recover}. */
   public void recover() {
-    if (council != null) {
-      council.recover();
+    if (ownership != null) {
+      ownership.recover();
     }
   }
 
-  /** See {@link Timers#adopt}. */
-  public CompletableFuture<Long> adopt(String source, Iterator<Timer> timers) {
-    return adopt(source, false, timers);
+  /** See {@link Timers#upgrade}. */
+  public void upgrade() {
+    if (ownership != null) {
+      ownership.upgrade();
+    }
   }
 
-  private CompletableFuture<Long> adopt(String source, boolean related, Iterator<Timer> timers) {
-    var adoption = new Adoption(source, related, timers, seats.size(), this::submitPatient);
-    adoptions.add(adoption);
-    return adoption.result();
+  /** See {@link Timers#merge}. */
+  public CompletableFuture<Long> startImport(String source, Iterator<Timer> timers) {
+    return imports.start(source, false, timers);
   }
 
   /** Returns the partitions as of the last pump. Any thread. */
@@ -180,21 +232,26 @@ public final class Engine {
     return health.overview();
   }
 
+  /** Returns the destinations of this node's partitions, as of the last second. Any thread. */
+  public DestinationSummary destinations() {
+    return destinations.summary();
+  }
+
   /** Hands over what others can take, sees calls in flight through, and then runs an action. */
   public void stop(Runnable then) {
     stopped = then;
     health.stopping();
-    if (council == null) {
-      seats.forEach(Seat::stopFiring);
+    if (ownership == null) {
+      routers.forEach(PartitionRouter::stopFiring);
     } else {
-      council.leave();
+      ownership.leave();
     }
   }
 
   /** Answers every request that is still open, and refuses all later ones. */
   public void halt() {
     admission.close();
-    seats.forEach(seat -> seat.expire(Long.MAX_VALUE, "this node has stopped"));
+    routers.forEach(router -> router.expire(Long.MAX_VALUE, "this node has stopped"));
     if (dispatcher.unreported() > 0) {
       LOG.warn(
           "{} calls had no outcome within stop:timeout ({} ms), and will be repeated",
@@ -207,26 +264,31 @@ public final class Engine {
   public long pump() {
     dispatcher.flush();
     long nowMillis = clocks.nowMillis();
-    long ticksNanos = clocks.ticksNanos();
-    long ticksMillis = Math.floorDiv(ticksNanos, 1_000_000);
+    long monotonicNanos = clocks.monotonicNanos();
+    long monotonicMillis = Math.floorDiv(monotonicNanos, 1_000_000);
+    clockMonitor.observe(nowMillis, monotonicMillis);
     long wait =
-        council == null ? TICK_MILLIS : Math.min(TICK_MILLIS, council.pump(nowMillis, ticksMillis));
-    for (Adoption adoption : adoptions) {
-      wait = adoption.pump() ? 0 : wait;
+        ownership == null
+            ? TICK_MILLIS
+            : Math.min(TICK_MILLIS, ownership.pump(nowMillis, monotonicMillis));
+    wait = Math.min(wait, imports.pump());
+    if (spreader.isReady() && isUsable(Feature.DESTINATIONS)) {
+      spreader.sendNext();
     }
     // Whoever goes first gets the free slots of a busy destination, so they take turns.
-    turn = (turn + 1) % seats.size();
-    for (int i = 0; i < seats.size(); i++) {
-      wait = Math.min(wait, seats.get((turn + i) % seats.size()).pump(nowMillis, ticksNanos));
+    turn = (turn + 1) % routers.size();
+    for (int i = 0; i < routers.size(); i++) {
+      wait =
+          Math.min(wait, routers.get((turn + i) % routers.size()).pump(nowMillis, monotonicNanos));
     }
-    long slotNanos = slots.pollWakeNanos();
-    if (slotNanos != Long.MAX_VALUE) {
-      wait = Math.min(wait, Seat.until(slotNanos, ticksNanos) / 1_000_000 + 1);
+    long slotNanos = limiter.pollWakeNanos();
+    if (slotNanos != Clocks.NEVER) {
+      wait = Math.min(wait, Clocks.until(slotNanos, monotonicNanos) / 1_000_000 + 1);
     }
-    health.update(nowMillis, ticksMillis);
-    if (ticksMillis >= tickTicks) {
-      tickTicks = ticksMillis + TICK_MILLIS;
-      tick(ticksMillis, ticksNanos);
+    health.update(nowMillis, monotonicMillis);
+    if (monotonicMillis >= tickMonotonic) {
+      tickMonotonic = monotonicMillis + TICK_MILLIS;
+      tick(monotonicMillis, monotonicNanos);
     }
     Runnable then = stopped;
     if (then != null && quiet()) {
@@ -236,64 +298,33 @@ public final class Engine {
     return wait;
   }
 
-  private void tick(long ticksMillis, long ticksNanos) {
-    slots.sweep(ticksNanos);
-    seats.forEach(seat -> seat.expire(ticksMillis, health.problem(seat.id)));
-    adoptions.removeIf(adoption -> adoption.result().isDone());
-    Copy stray = catalog.stray();
-    if (stray != null && !merging) {
-      merge(stray);
-    }
-  }
-
-  /** Merges in a copy that the log did not come from, and only then deletes it. */
-  @SuppressWarnings("FutureReturnValueIgnored") // Both endings are handled here.
-  private void merge(Copy stray) {
-    merging = true;
-    Position at = stray.ledger().position();
-    adopt(
-            "copy " + at.term() + " " + at.sequence(),
-            stray.isBranch(),
-            new StoredTimers(stray.region()))
-        .whenComplete(
-            (count, failure) -> {
-              if (failure != null) {
-                LOG.error(
-                    "This node's own copy of partition {} is kept, but cannot be merged in before a restart",
-                    stray.partition(),
-                    failure);
-                return;
-              }
-              if (count > 0) {
-                LOG.info(
-                    "Merged {} timers of this node's own into partition {}",
-                    count,
-                    stray.partition());
-              }
-              catalog.remove(stray);
-              merging = false;
-            });
+  private void tick(long monotonicMillis, long monotonicNanos) {
+    limiter.sweep(monotonicNanos);
+    destinations.tick(clocks.nowMillis(), monotonicMillis);
+    routers.forEach(router -> router.expire(monotonicMillis, health.problem(router.id)));
+    imports.tick();
   }
 
   /** Clients may keep a node busy for ever, so only its own work holds up its stop. */
   private boolean quiet() {
     return dispatcher.unreported() == 0
-        && (council == null
-            ? seats.stream().noneMatch(Seat::starting)
-            : council.ownsNothing() || council.cutOff(clocks.ticksMillis()));
+        && (ownership == null
+            ? routers.stream().noneMatch(PartitionRouter::starting)
+            : ownership.ownsNothing() || ownership.cutOff(clocks.monotonicMillis()));
   }
 
-  private void submitPatient(int partition, Command command, Consumer<Reply> then) {
-    seats.get(partition).submitPatient(new Request(command, 0, 0, then));
+  private void submitInternal(int partition, Command command, Consumer<Reply> then) {
+    routers.get(partition).submitInternal(new Request(command, 0, 0, then));
   }
 
-  private static List<Seat> loneSeats(Catalog catalog, Surroundings around) {
-    List<Seat> seats = new ArrayList<>();
-    for (int id = 0; id < around.partitions(); id++) {
+  private static List<PartitionRouter> loneRouters(
+      ReplicaCatalog catalog, PartitionContext context) {
+    List<PartitionRouter> routers = new ArrayList<>();
+    for (int id = 0; id < context.partitions(); id++) {
       PartitionLog log = catalog.localLog(id);
-      seats.add(new Seat(id, around, () -> log, null));
-      around.listener().acquired(id, true);
+      routers.add(new PartitionRouter(id, context, () -> log, null, null));
+      context.listener().acquired(id, true);
     }
-    return seats;
+    return routers;
   }
 }

@@ -1,15 +1,17 @@
 package dev.belfry.http;
 
 import dev.belfry.Ring;
-import dev.belfry.request.TimerRules;
+import dev.belfry.capacity.Budgets;
 import dev.belfry.spi.Callback;
-import dev.belfry.timer.Timers;
+import dev.belfry.timer.command.Timers;
+import dev.belfry.timer.json.TimerRules;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.json.JsonObject;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param ring gives null until this node has joined
  * @param callbackCheck fails with {@link IllegalArgumentException} if the callback's transport is
  *     unknown or refuses it; may complete on any thread
+ * @param acceptsArrays says whether the transport of a name takes an array as data
  * @param transports gives the answer to {@code GET /transports}
  */
 public record ApiServices(
@@ -26,7 +29,9 @@ public record ApiServices(
     TimerRules rules,
     Supplier<@Nullable Ring> ring,
     Function<Callback, Future<Void>> callbackCheck,
+    Predicate<String> acceptsArrays,
     Supplier<JsonObject> transports,
+    Budgets budgets,
     Monitoring monitoring) {
 
   /**
@@ -36,10 +41,12 @@ public record ApiServices(
    * @param activity {@code /ui/activity}
    * @param files {@code /ui} and all else under it, open to anyone
    * @param refused hears the status of every error answer
+   * @param warned hears of every timer that is accepted with a warning
    */
   public record Monitoring(
       Handler<HttpServerRequest> metrics,
       Handler<HttpServerRequest> activity,
       Handler<HttpServerRequest> files,
-      IntConsumer refused) {}
+      IntConsumer refused,
+      Runnable warned) {}
 }

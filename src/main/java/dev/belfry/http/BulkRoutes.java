@@ -1,111 +1,198 @@
 package dev.belfry.http;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.belfry.request.BackupLine;
-import dev.belfry.request.Bulk;
-import dev.belfry.request.TimerReader;
-import dev.belfry.request.TimerRules;
-import dev.belfry.timer.Reply;
-import dev.belfry.timer.Timer;
+import dev.belfry.http.TimerIntake.Accepted;
+import dev.belfry.timer.TimerCodec;
+import dev.belfry.timer.command.Reply;
+import dev.belfry.timer.json.Bulk;
+import dev.belfry.timer.json.TimerRules;
 import io.vertx.core.Future;
 import java.io.IOException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** The routes that store many timers. Each item succeeds or fails alone. */
 final class BulkRoutes {
+  /** An export may write a byte of a timer as six, and adds its id, tags and history. */
+  private static final int LONGEST_ESCAPE = 6;
+
+  private static final int PROGRESS_BYTES = 128 << 10;
+
+  /** How many stored timers one request reads at once, for the items that are echoes. */
+  private static final int READS_AT_ONCE = 16;
+
   private final ApiServices services;
   private final TimerRules rules;
-  private final TimerReader reader;
+  private final TimerIntake intake;
+  private final RoundTrips roundTrips;
   private final Exchange.Limit limit;
-  private final Turnstile turnstile = new Turnstile(System::nanoTime);
-
-  private record Item(Timer timer, boolean generatedId) {}
+  private final BulkAdmission admission = new BulkAdmission(System::nanoTime);
 
   @FunctionalInterface
   private interface Parser {
-    Item parse(Bulk bulk, int index);
+    TimerIntake.Reading parse(Bulk bulk, int index);
   }
 
   BulkRoutes(ApiServices services, int maxBulkBytes) {
     this.services = services;
     rules = services.rules();
-    reader = new TimerReader(rules.settings());
+    intake = new TimerIntake(services);
+    roundTrips = new RoundTrips(services.timers());
     limit = new Exchange.Limit(maxBulkBytes, "the request", "limits:bulk");
   }
 
   void create(Exchange exchange) {
-    String traceparent = exchange.request().getHeader(TimerRoutes.TRACEPARENT);
+    boolean upsert = TimerRoutes.asksForUpsert(exchange);
+    TimerIntake.Options options = intake.options(exchange.request());
     serve(
         exchange,
-        (bulk, index) -> newItem(bulk, index, traceparent),
-        item -> services.timers().create(item.timer(), item.generatedId()));
+        ImportOptions.NONE,
+        (bulk, index) -> newItem(bulk, index, options),
+        item ->
+            upsert && !item.generatedId()
+                ? roundTrips.put(item, true)
+                : intake.create(item, options));
   }
 
   void restore(Exchange exchange) {
+    TimerIntake.Options options = intake.options(exchange.request());
+    ImportOptions asked = ImportOptions.of(exchange);
+    Importer importer = new Importer(services.timers(), asked);
     serve(
         exchange,
-        (bulk, index) -> new Item(BackupLine.read(bulk.text(index), reader, rules), false),
-        item -> services.timers().restore(item.timer()));
+        asked,
+        (bulk, index) -> intake.backup(backupLine(bulk, index), options),
+        item -> importer.store(item.timer()));
   }
 
-  private Item newItem(Bulk bulk, int index, @Nullable String traceparent) {
+  private TimerIntake.Reading newItem(Bulk bulk, int index, TimerIntake.Options options) {
     if (bulk.bytes(index) > rules.settings().maxTimerBytes()) {
       throw rules.tooLarge();
     }
-    TimerReader.Named named = reader.readNamed(bulk.text(index));
-    return new Item(rules.accept(named.id(), named.spec(), traceparent), named.id() == null);
+    return intake.item(bulk.text(index), options);
   }
 
-  private void serve(Exchange exchange, Parser parser, Function<Item, Future<Reply>> store) {
-    turnstile.checkRoom();
+  /** A line is measured before it is parsed, which could take many times its size. */
+  private String backupLine(Bulk bulk, int index) {
+    if (bulk.bytes(index) > LONGEST_ESCAPE * rules.settings().maxTimerBytes() + PROGRESS_BYTES) {
+      throw rules.tooLarge();
+    }
+    return bulk.text(index);
+  }
+
+  private void serve(
+      Exchange exchange,
+      ImportOptions asked,
+      Parser parser,
+      Function<Accepted, Future<Reply>> store) {
+    admission.checkRoom();
     exchange.read(
         limit,
         body ->
             exchange.await(
-                turnstile.pass(
+                admission.pass(
                     body.length,
                     () ->
                         exchange
-                            .offload(() -> new Batch(new Bulk(body), parser))
+                            .offload(() -> new Batch(new Bulk(body), asked, parser))
                             .compose(
                                 batch ->
-                                    batch.check(exchange).compose(none -> batch.store(store)))),
+                                    batch
+                                        .check(exchange)
+                                        .compose(none -> batch.storeAudited(exchange, store)))),
                 batch -> batch.answer(exchange)));
   }
 
   /** One request's items, each with its fate so far. */
   private final class Batch {
     private final Bulk bulk;
-    private final List<Future<Item>> items = new ArrayList<>();
+    private final ImportOptions asked;
+    private final List<Future<Accepted>> items = new ArrayList<>();
     private final List<Future<Reply>> replies = new ArrayList<>();
+    private final Map<Integer, TimerIntake.Unresolved> echoes = new LinkedHashMap<>();
+    private long restoredBytes;
 
-    Batch(Bulk bulk, Parser parser) {
+    Batch(Bulk bulk, ImportOptions asked, Parser parser) {
       this.bulk = bulk;
+      this.asked = asked;
       for (int i = 0; i < bulk.size(); i++) {
         try {
-          Item item = parser.parse(bulk, i);
-          Future<Void> check = services.callbackCheck().apply(item.timer().spec().callback());
-          items.add(check.succeeded() ? Future.succeededFuture(item) : check.map(item));
+          TimerIntake.Reading reading = parser.parse(bulk, i);
+          if (reading instanceof TimerIntake.Unresolved echo) {
+            echoes.put(i, echo);
+            items.add(Future.succeededFuture());
+          } else {
+            items.add(checked((Accepted) reading));
+          }
         } catch (IllegalArgumentException e) {
           items.add(Future.failedFuture(e));
         }
       }
     }
 
-    /** Waits for plug-ins' checks, so that items which share an id are stored in their order. */
+    /**
+     * Waits for echoes' stored timers and plug-ins' checks, so that items which share an id are
+     * stored in their order.
+     */
     Future<?> check(Exchange exchange) {
+      Deque<Future<?>> reads = new ArrayDeque<>();
+      echoes.forEach(
+          (index, echo) -> {
+            Future<?> turn =
+                reads.size() < READS_AT_ONCE ? Future.succeededFuture() : reads.remove();
+            Future<Accepted> read =
+                turn.transform(done -> roundTrips.resolve(exchange, echo)).map(this::count);
+            reads.add(read);
+            items.set(index, read.compose(this::checked));
+          });
       return exchange.here(Future.join(items).otherwiseEmpty());
     }
 
-    Future<Batch> store(Function<Item, Future<Reply>> store) {
-      for (Future<Item> item : items) {
-        replies.add(
-            item.succeeded() ? store.apply(item.result()) : Future.failedFuture(item.cause()));
+    private Future<Accepted> checked(Accepted item) {
+      return item.check().succeeded() ? Future.succeededFuture(item) : item.check().map(item);
+    }
+
+    /** A short mask may stand for a long secret, so the request's own size does not bound these. */
+    private Accepted count(Accepted item) {
+      restoredBytes += TimerCodec.weight(item.timer());
+      if (restoredBytes > limit.bytes()) {
+        throw limit.passed();
+      }
+      return item;
+    }
+
+    Future<Batch> storeAudited(Exchange exchange, Function<Accepted, Future<Reply>> store) {
+      if (asked.restore().isEmpty() || asked.dryRun()) {
+        return store(store);
+      }
+      return AuditLog.record(
+          exchange,
+          "restore",
+          AuditLog.query(exchange),
+          () -> store(store),
+          stored ->
+              replies.stream().filter(reply -> reply.result() instanceof Reply.Replaced).count()
+                  + " taken back from history");
+    }
+
+    private Future<Batch> store(Function<Accepted, Future<Reply>> store) {
+      for (Future<Accepted> item : items) {
+        if (item.failed()) {
+          replies.add(Future.failedFuture(item.cause()));
+        } else {
+          replies.add(isLeftOut(item) ? Future.succeededFuture() : store.apply(item.result()));
+        }
       }
       return Future.join(replies).otherwiseEmpty().map(this);
+    }
+
+    private boolean isLeftOut(Future<Accepted> item) {
+      return item.succeeded() && !asked.covers(item.result().timer());
     }
 
     void answer(Exchange exchange) {
@@ -117,6 +204,9 @@ final class BulkRoutes {
           Exchange.render(
               json -> {
                 json.writeStartObject();
+                if (asked.dryRun()) {
+                  json.writeBooleanField("dryRun", true);
+                }
                 json.writeArrayFieldStart("results");
                 for (int i = 0; i < replies.size(); i++) {
                   writeResult(json, i);
@@ -129,15 +219,27 @@ final class BulkRoutes {
     private void writeResult(JsonGenerator json, int index) throws IOException {
       Future<Reply> reply = replies.get(index);
       json.writeStartObject();
-      if (reply.result() instanceof Reply.Done) {
-        json.writeNumberField("status", 201);
+      boolean replaced = reply.result() instanceof Reply.Replaced;
+      if (isLeftOut(items.get(index))) {
+        json.writeNumberField("status", 204);
         json.writeStringField("id", items.get(index).result().timer().id());
+      } else if (replaced || reply.result() instanceof Reply.Done) {
+        json.writeNumberField("status", replaced ? 200 : 201);
+        Accepted item = items.get(index).result();
+        json.writeStringField("id", item.timer().id());
+        if (!item.warnings().isEmpty()) {
+          intake.report(item.warnings());
+          json.writeStringField("warning", item.warnings().toString());
+        }
       } else {
-        Verdict verdict = reply.failed() ? Verdict.of(reply.cause()) : Verdict.of(reply.result());
-        services.monitoring().refused().accept(verdict.status());
-        json.writeNumberField("status", verdict.status());
+        HttpError error =
+            reply.failed() ? HttpError.of(reply.cause()) : HttpError.of(reply.result());
+        if (!asked.dryRun()) {
+          services.monitoring().refused().accept(error.status());
+        }
+        json.writeNumberField("status", error.status());
         json.writeStringField(
-            "message", bulk.label(index) + ": " + Exchange.shorten(verdict.reason()));
+            "message", bulk.label(index) + ": " + Exchange.shorten(error.reason()));
       }
       json.writeEndObject();
     }

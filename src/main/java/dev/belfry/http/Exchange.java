@@ -2,7 +2,13 @@ package dev.belfry.http;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.belfry.request.TooLargeException;
+import com.fasterxml.jackson.core.util.ByteArrayBuilder;
+import dev.belfry.capacity.Budget;
+import dev.belfry.capacity.Budgets;
+import dev.belfry.timer.command.Reply;
+import dev.belfry.timer.command.Timers;
+import dev.belfry.timer.json.TooLargeException;
+import io.netty.buffer.Unpooled;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -11,11 +17,12 @@ import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.HttpVersion;
-import java.io.ByteArrayOutputStream;
+import io.vertx.core.internal.buffer.BufferInternal;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,13 +33,19 @@ import org.jspecify.annotations.Nullable;
 final class Exchange {
   private static final JsonFactory JSON = new JsonFactory();
   private static final int MAX_REASON_LENGTH = 1000;
+  private static final Pattern COMPRESSED = Pattern.compile("(?i)gzip|deflate|br|zstd|compress");
+
+  /** A page is held as timers, as the pieces of its JSON, and as those pieces joined. */
+  private static final int COPIES_OF_A_PAGE = 3;
 
   private final HttpServerRequest request;
   private final Context context;
-  private final BodyBudget budget;
-  private final Failures failures;
-  private @Nullable Buffer body;
-  private long heldBytes;
+  private final Budgets budgets;
+  private final RequestBody body;
+  private final ErrorReporter failures;
+  private boolean readsBody;
+  private byte @Nullable [] token;
+  private boolean mayWrite;
 
   /** Writes an answer's body. */
   @FunctionalInterface
@@ -40,17 +53,18 @@ final class Exchange {
     void write(JsonGenerator json) throws IOException;
   }
 
-  /** The most bytes that a body may have, and the words for passing it. */
+  /** The most bytes that a body may have, and the error text for exceeding that. */
   record Limit(int bytes, String what, String setting) {
     TooLargeException passed() {
       return TooLargeException.over(what, bytes, setting);
     }
   }
 
-  Exchange(HttpServerRequest request, Context context, BodyBudget budget, Failures failures) {
+  Exchange(HttpServerRequest request, Context context, Budgets budgets, ErrorReporter failures) {
     this.request = request;
     this.context = context;
-    this.budget = budget;
+    this.budgets = budgets;
+    this.body = new RequestBody(budgets.bodies());
     this.failures = failures;
   }
 
@@ -58,56 +72,78 @@ final class Exchange {
     return request;
   }
 
+  /** Returns whether the caller could use the routes that write, whichever this is. */
+  boolean mayWrite() {
+    return mayWrite;
+  }
+
+  void grantWrite(byte @Nullable [] writeToken) {
+    token = writeToken;
+    mayWrite = true;
+  }
+
+  /** Returns the write token that the caller showed, or null on a node without tokens. */
+  byte @Nullable [] token() {
+    return token;
+  }
+
   boolean answered() {
     return request.response().ended();
   }
 
+  boolean holdsBody() {
+    return body.holdsRoom();
+  }
+
   /** Reads the whole body, and passes it on unless it is refused or never comes. */
-  void read(Limit limit, Consumer<byte[]> then) {
+  void read(Limit given, Consumer<byte[]> then) {
+    long largest = budgets.capacity().largestBodyBytes();
+    Limit limit =
+        given.bytes() <= largest
+            ? given
+            : new Limit((int) largest, given.what(), "a sixth of this node's heap");
     String length = request.getHeader(HttpHeaders.CONTENT_LENGTH);
-    if (length != null && Long.parseLong(length) > limit.bytes()) {
+    long most = length == null ? limit.bytes() : Long.parseLong(length);
+    if (most > limit.bytes()) {
       throw limit.passed();
     }
     String encoding = request.getHeader(HttpHeaders.CONTENT_ENCODING);
-    if (encoding != null && encoding.matches("(?i).*(gzip|deflate|br|zstd|compress).*")) {
-      throw new Refusal(415, "content-encoding " + encoding + " is not read: send plain JSON");
+    if (encoding != null && COMPRESSED.matcher(encoding).find()) {
+      throw new HttpErrorException(
+          415, "content-encoding " + encoding + " is not read: send plain JSON");
     }
     if (expectsContinue()) {
       request.response().writeContinue();
       request.headers().remove(HttpHeaders.EXPECT);
     }
-    request.handler(chunk -> append(chunk, limit));
+    readsBody = true;
+    request.handler(chunk -> append(chunk, limit, (int) most));
     request.exceptionHandler(cause -> abandon());
     request.endHandler(end -> finish(then));
   }
 
-  private void append(Buffer chunk, Limit limit) {
+  private void append(Buffer chunk, Limit limit, int most) {
     if (answered()) {
       return;
     }
-    long total = heldBytes + chunk.length();
-    if (total > limit.bytes()) {
+    if (body.length() + chunk.length() > limit.bytes()) {
       fail(limit.passed());
-    } else if (budget.take(chunk.length(), total)) {
-      heldBytes = total;
-      body = body == null ? chunk : body.appendBuffer(chunk);
-    } else {
-      refuse(new Verdict(503, "too many request bodies are waiting: try again shortly"));
+    } else if (!body.append(chunk, most)) {
+      refuse(new HttpError(503, "too many request bodies are waiting: try again shortly"));
     }
   }
 
   private void finish(Consumer<byte[]> then) {
-    byte[] bytes = body == null ? new byte[0] : body.getBytes();
-    body = null;
+    byte[] bytes = body.take();
     if (!answered()) {
       guard(then, bytes);
     }
   }
 
   private void abandon() {
-    // Once the body is whole, its bytes are in use until the answer, wanted or not.
+    // A complete body stays in the budget until it is answered, even if the client has gone.
     if (!request.isEnded()) {
-      release();
+      body.release();
     }
   }
 
@@ -137,7 +173,15 @@ final class Exchange {
 
   /** Does work that grows with a body or a page on a worker, so that other requests go on. */
   <T> Future<T> offload(Callable<T> work) {
+    body.countParsed();
     return context.executeBlocking(work, false);
+  }
+
+  /** Writes a page of timers on a worker, and counts it among the listings until that is done. */
+  Future<Buffer> renderPage(Timers.Page page, Writer writer) {
+    Budget.Reservation pageRoom = budgets.listings().reserve();
+    pageRoom.force(COPIES_OF_A_PAGE * page.timers().stream().mapToLong(Reply::footprint).sum());
+    return offload(() -> render(writer)).andThen(rendered -> pageRoom.release());
   }
 
   private <T> void guard(Consumer<T> step, T value) {
@@ -154,12 +198,23 @@ final class Exchange {
   }
 
   void send(int status) {
-    release();
+    body.release();
     request.response().setStatusCode(status).end();
   }
 
   void send(int status, String contentType, Buffer content) {
-    release();
+    // The answer to a change may hold ids that the client has no other way to learn.
+    Budget answers = budgets.answers();
+    if (!readsBody
+        && content.length() > answers.smallUpTo()
+        && !answers.hasRoom(content.length())) {
+      answers.noteShortage();
+      request.response().headers().clear();
+      refuse(
+          new HttpError(503, "too many large answers are waiting to be read: try again shortly"));
+      return;
+    }
+    body.release();
     request
         .response()
         .setStatusCode(status)
@@ -174,49 +229,49 @@ final class Exchange {
   }
 
   static Buffer render(Writer writer) {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream(256);
+    ByteArrayBuilder bytes = new ByteArrayBuilder(256);
     try (JsonGenerator json = JSON.createGenerator(bytes).setRootValueSeparator(null)) {
       writer.write(json);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return Buffer.buffer(bytes.toByteArray());
+    return BufferInternal.buffer(Unpooled.wrappedBuffer(bytes.toByteArray()));
   }
 
   void fail(Throwable cause) {
-    Verdict verdict = Verdict.of(cause);
-    if (verdict.status() == 500) {
+    HttpError error = HttpError.of(cause);
+    if (error.status() == 500) {
       failures.log(cause);
     }
-    refuse(verdict);
+    refuse(error);
   }
 
   /** Answers with an error, and closes the connection once that is written. */
   void hangUp(int status, String reason) {
     if (!answered()) {
-      header(HttpHeaders.CONNECTION, HttpHeaders.CLOSE).refuse(new Verdict(status, reason));
+      header(HttpHeaders.CONNECTION, HttpHeaders.CLOSE).refuse(new HttpError(status, reason));
     }
     request.connection().close();
   }
 
   /** Answers with an error. Any body still to come is read and dropped, so the client sees this. */
-  void refuse(Verdict verdict) {
+  void refuse(HttpError error) {
     HttpServerResponse response = request.response();
     if (response.headWritten()) {
       return;
     }
-    failures.count(verdict);
-    String reason = shorten(verdict.reason());
+    failures.count(error);
+    String reason = shorten(error.reason());
     response.putHeader("x-skyring-reason", printable(reason));
-    if (verdict.status() == 503) {
+    if (error.status() == 503) {
       response.putHeader("retry-after", "1");
     }
     if (expectsContinue()) {
-      // The body may or may not follow now, so nothing after it could be told apart from it.
+      // The client may or may not send its body now, so a next request could not be told from it.
       response.putHeader(HttpHeaders.CONNECTION, HttpHeaders.CLOSE);
     }
     sendJson(
-        verdict.status(),
+        error.status(),
         render(
             json -> {
               json.writeStartObject();
@@ -228,14 +283,6 @@ final class Exchange {
   private boolean expectsContinue() {
     return "100-continue".equalsIgnoreCase(request.getHeader(HttpHeaders.EXPECT))
         && request.version() == HttpVersion.HTTP_1_1;
-  }
-
-  private void release() {
-    if (heldBytes > 0) {
-      budget.give(heldBytes);
-    }
-    heldBytes = 0;
-    body = null;
   }
 
   /** Cuts the middle, where a reason quotes the client, and keeps the advice at its end. */

@@ -1,6 +1,7 @@
 package dev.belfry.http;
 
 import dev.belfry.config.StartException;
+import dev.belfry.credentials.Reloader;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.net.BindException;
@@ -16,20 +17,28 @@ public final class HttpApi {
   private final HttpSettings settings;
   private final List<HttpApiVerticle> verticles = new ArrayList<>();
 
-  private HttpApi(Vertx vertx, HttpSettings settings, ApiServices services) {
+  private HttpApi(
+      Vertx vertx, HttpSettings settings, ApiCredentials credentials, ApiServices services) {
     this.vertx = vertx;
     this.settings = settings;
-    BodyBudget budget = new BodyBudget(settings.maxBulkBytes());
+
     // Each server on port 0 would get a port of its own.
-    int count = settings.port() == 0 ? 1 : Runtime.getRuntime().availableProcessors() / 2;
-    do {
-      verticles.add(new HttpApiVerticle(settings, services, budget));
-    } while (verticles.size() < Math.min(count, MAX_VERTICLES));
+    int wanted = settings.port() == 0 ? 1 : Runtime.getRuntime().availableProcessors() / 2;
+    int count = Math.max(1, Math.min(wanted, MAX_VERTICLES));
+    int probeRoom = Math.max(1, services.budgets().capacity().descriptors().probes() / count);
+    for (int i = 0; i < count; i++) {
+      verticles.add(new HttpApiVerticle(settings, credentials, services, probeRoom));
+    }
   }
 
-  /** Starts to listen, or fails with a {@link StartException}. */
-  public static Future<HttpApi> start(Vertx vertx, HttpSettings settings, ApiServices services) {
-    HttpApi api = new HttpApi(vertx, settings, services);
+  /**
+   * Reads the credentials on the calling thread and starts to listen, or fails with a {@link
+   * StartException}.
+   */
+  public static Future<HttpApi> start(
+      Vertx vertx, HttpSettings settings, Reloader reloader, ApiServices services) {
+    HttpApi api =
+        new HttpApi(vertx, settings, ApiCredentials.watch(settings, reloader, vertx), services);
     return Future.join(api.verticles.stream().map(vertx::deployVerticle).toList())
         .map(api)
         .recover(cause -> api.close().transform(closed -> Future.failedFuture(api.explain(cause))));

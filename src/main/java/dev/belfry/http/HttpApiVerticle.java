@@ -1,14 +1,19 @@
 package dev.belfry.http;
 
+import dev.belfry.capacity.Budgets;
+import dev.belfry.credentials.Reloadable;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
+import io.netty.handler.ssl.SslContext;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
+import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerRequest;
-import io.vertx.core.net.PemKeyCertOptions;
+import io.vertx.core.net.KeyCertOptions;
 import java.time.Duration;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -18,38 +23,54 @@ import org.slf4j.LoggerFactory;
 final class HttpApiVerticle extends VerticleBase {
   private static final Logger LOG = LoggerFactory.getLogger(HttpApiVerticle.class);
   private static final Duration DRAIN = Duration.ofSeconds(5);
-  private static final int MAX_HEAD_BYTES = 16 * 1024;
-
-  /** Ends a connection whose peer has stopped reading, which an orderly close would wait for. */
-  private static final int STALLED_SECONDS = 900;
+  private static final int MAX_HEAD_BYTES = MeteredRequestDecoder.MAX_HEAD_BYTES;
+  private static final Set<String> PROBES = Set.of("/ping", "/ready", "/settled", "/metrics");
 
   private final HttpSettings settings;
-  private final Failures failures;
-  private final BodyBudget budget;
+  private final @Nullable Reloadable<KeyCertOptions> certificate;
+  private final ErrorReporter failures;
+  private final Budgets budgets;
   private final Routes routes;
-  private final Connections connections;
+  private final ConnectionTable connections;
+  private volatile @Nullable SslContext tls;
   private volatile @Nullable HttpServer server;
 
-  HttpApiVerticle(HttpSettings settings, ApiServices services, BodyBudget budget) {
+  /** Takes, last, how many connections beyond the limits it lets in for probes. */
+  HttpApiVerticle(
+      HttpSettings settings, ApiCredentials credentials, ApiServices services, int probeRoom) {
+    this.certificate = credentials.certificate();
     this.settings = settings;
-    this.failures = new Failures(services.monitoring().refused());
-    this.budget = budget;
-    this.routes = new Routes(settings, services);
-    this.connections = new Connections(settings.idle());
+    this.failures = new ErrorReporter(services.monitoring().refused());
+    this.budgets = services.budgets();
+    this.routes = new Routes(settings, credentials, services);
+    this.connections = new ConnectionTable(budgets, settings.idle(), probeRoom);
   }
 
   @Override
-  public Future<?> start() {
+  public Future<?> start() throws Exception {
+    if (certificate != null) {
+      certificate.onChange(this::renew);
+      tls = MeteredSslHandler.contextFor(certificate.get(), vertx);
+    }
     Consumer<Exchange> dispatcher = routes.dispatcher(vertx);
-    vertx.setPeriodic(connections.tickMillis(), timer -> connections.tick());
+    vertx.setPeriodic(connections.tickMillis(), timer -> connections.sweep());
     return vertx
         .createHttpServer(options())
-        .connectionHandler(connections::opened)
+        .connectionHandler(connection -> connections.opened(connection, tls))
         .exceptionHandler(cause -> LOG.debug("A connection failed: {}", cause.toString()))
         .invalidRequestHandler(this::malformed)
         .requestHandler(request -> handle(request, dispatcher))
         .listen(settings.port(), settings.host())
         .map(listening -> server = listening);
+  }
+
+  /** New connections get a renewed certificate. Those that are open go on undisturbed. */
+  private void renew(KeyCertOptions renewed) {
+    try {
+      tls = MeteredSslHandler.contextFor(renewed, vertx);
+    } catch (Exception e) {
+      LOG.warn("Cannot serve the renewed tls:cert", e);
+    }
   }
 
   @Override
@@ -63,37 +84,31 @@ final class HttpApiVerticle extends VerticleBase {
     return listening == null ? 0 : listening.actualPort();
   }
 
-  private HttpServerOptions options() {
-    HttpServerOptions options =
-        new HttpServerOptions()
-            // Sniffing for HTTP/2 would hide a silent connection from Connections.
-            .setHttp2ClearTextEnabled(false)
-            .setPerFrameWebSocketCompressionSupported(false)
-            .setPerMessageWebSocketCompressionSupported(false)
-            .setMaxInitialLineLength(MAX_HEAD_BYTES)
-            .setMaxHeaderSize(MAX_HEAD_BYTES)
-            .setIdleTimeout((int) Math.max(STALLED_SECONDS, 2 * settings.idle().toSeconds()));
-    if (settings.secure()) {
-      options
-          .setSsl(true)
-          .setKeyCertOptions(
-              new PemKeyCertOptions()
-                  .setCertPath(settings.certPath())
-                  .setKeyPath(settings.keyPath()));
-    }
-    return options;
+  private static HttpServerOptions options() {
+    return new HttpServerOptions()
+        // Sniffing for HTTP/2 would hide a silent connection from ConnectionTable.
+        .setHttp2ClearTextEnabled(false)
+        .setPerFrameWebSocketCompressionSupported(false)
+        .setPerMessageWebSocketCompressionSupported(false);
   }
 
   private void handle(HttpServerRequest request, Consumer<Exchange> dispatcher) {
-    Exchange exchange = exchange(request);
-    connections.began(exchange);
-    dispatcher.accept(exchange);
+    Exchange exchange = exchange(settings.prefix().strip(request));
+    if (connections.began(exchange)) {
+      dispatcher.accept(exchange);
+    } else if (PROBES.contains(TimerPaths.template(exchange.request().path()))) {
+      dispatcher.accept(exchange.header(HttpHeaders.CONNECTION, HttpHeaders.CLOSE));
+    } else {
+      exchange.hangUp(503, "this node has too many connections: try again shortly");
+    }
   }
 
   private void malformed(HttpServerRequest request) {
     Throwable cause = request.decoderResult().cause();
     Exchange exchange = exchange(request);
-    if (cause instanceof TooLongHttpLineException) {
+    if (cause instanceof HttpErrorException refusal) {
+      exchange.hangUp(refusal.status(), HttpError.of(refusal).reason());
+    } else if (cause instanceof TooLongHttpLineException) {
       exchange.hangUp(414, "the request line is longer than " + MAX_HEAD_BYTES + " bytes");
     } else if (cause instanceof TooLongHttpHeaderException) {
       exchange.hangUp(431, "the headers are longer than " + MAX_HEAD_BYTES + " bytes");
@@ -106,6 +121,6 @@ final class HttpApiVerticle extends VerticleBase {
   }
 
   private Exchange exchange(HttpServerRequest request) {
-    return new Exchange(request, context, budget, failures);
+    return new Exchange(request, context, budgets, failures);
   }
 }

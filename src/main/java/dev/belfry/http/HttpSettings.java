@@ -2,30 +2,30 @@ package dev.belfry.http;
 
 import dev.belfry.config.Key;
 import dev.belfry.config.Settings;
+import dev.belfry.credentials.KeyPairFiles;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where the API listens, and who may call it.
  *
  * @param hosts further names, in lower case, by which a node with no tokens may be called
- * @param certPath a PEM certificate chain, or empty for plain HTTP
+ * @param tls null for plain HTTP
+ * @param source what the tokens are read from, at the start and when their files change
  */
 public record HttpSettings(
     String host,
     int port,
-    List<String> tokens,
-    List<String> readTokens,
+    PathPrefix prefix,
     boolean open,
     List<String> hosts,
-    String certPath,
-    String keyPath,
+    @Nullable KeyPairFiles tls,
+    Settings source,
     int maxBulkBytes,
     Duration idle) {
 
@@ -33,9 +33,11 @@ public record HttpSettings(
       Key.integer("port", 3000, 0, 65_535, "The API's port; 0 takes any free one.");
   private static final Key<String> HOST =
       Key.text("host", "127.0.0.1", "The API's address. Beyond loopback it needs auth:tokens.");
-  private static final Key<List<String>> TOKENS =
+  private static final Key<String> PREFIX =
+      Key.text("api:prefix", "", "The path that a proxy in front adds, such as /belfry.");
+  static final Key<List<String>> TOKENS =
       Key.list("auth:tokens", List.of(), "Bearer tokens that may do everything.").secret();
-  private static final Key<List<String>> READ_TOKENS =
+  static final Key<List<String>> READ_TOKENS =
       Key.list("auth:readTokens", List.of(), "Bearer tokens that may only read.").secret();
   private static final Key<Boolean> OPEN =
       Key.flag("auth:open", false, "Listen beyond loopback with no tokens, open to all.");
@@ -51,7 +53,7 @@ public record HttpSettings(
       Key.millis("limits:idle", 30_000, "How long a connection may idle, or trickle a request.");
 
   public static final List<Key<?>> KEYS =
-      List.of(PORT, HOST, TOKENS, READ_TOKENS, OPEN, HOSTS, CERT, KEY, BULK, IDLE);
+      List.of(PORT, HOST, PREFIX, TOKENS, READ_TOKENS, OPEN, HOSTS, CERT, KEY, BULK, IDLE);
 
   /** Reads the settings, and refuses any that would expose the node by accident. */
   public static HttpSettings from(Settings settings) {
@@ -59,18 +61,18 @@ public record HttpSettings(
         new HttpSettings(
             settings.get(HOST),
             settings.get(PORT),
-            tokens(settings, TOKENS),
-            tokens(settings, READ_TOKENS),
+            prefix(settings),
             settings.get(OPEN),
             settings.get(HOSTS).stream().map(name -> name.toLowerCase(Locale.ROOT)).toList(),
-            pem(settings, CERT, KEY),
-            pem(settings, KEY, CERT),
+            KeyPairFiles.from(settings, CERT, KEY),
+            settings,
             settings.get(BULK),
             settings.get(IDLE));
-    if (http.tokens.isEmpty() && !http.readTokens.isEmpty()) {
+    boolean noTokens = Tokens.of(settings, TOKENS).isEmpty();
+    if (!Tokens.of(settings, READ_TOKENS).isEmpty() && noTokens) {
       throw settings.invalid(READ_TOKENS, "needs auth:tokens too, or nobody could create a timer");
     }
-    if (!isLoopback(settings, http.host) && http.tokens.isEmpty() && !http.open) {
+    if (!isLoopback(settings) && noTokens && !http.open) {
       throw settings.invalid(
           HOST,
           "is \"%s\", which others can reach: set auth:tokens, or auth:open=true to let anyone in"
@@ -81,7 +83,7 @@ public record HttpSettings(
 
   /** Returns whether the API speaks HTTPS. */
   public boolean secure() {
-    return !certPath.isEmpty();
+    return tls != null;
   }
 
   /** Returns the API's base URL, once it listens on this port. */
@@ -94,27 +96,17 @@ public record HttpSettings(
     return "HttpSettings[" + url(port) + "]";
   }
 
-  private static List<String> tokens(Settings settings, Key<List<String>> key) {
-    List<String> tokens = settings.get(key);
-    if (!tokens.stream().flatMapToInt(String::chars).allMatch(c -> c > ' ' && c <= '~')) {
-      throw settings.invalid(key, "must be ASCII with no spaces, and commas between tokens");
+  private static PathPrefix prefix(Settings settings) {
+    try {
+      return PathPrefix.parse(settings.get(PREFIX));
+    } catch (IllegalArgumentException e) {
+      throw settings.invalid(PREFIX, String.valueOf(e.getMessage()));
     }
-    return tokens;
   }
 
-  private static String pem(Settings settings, Key<String> key, Key<String> partner) {
-    String path = settings.get(key);
-    if (path.isEmpty() && !settings.get(partner).isEmpty()) {
-      throw settings.invalid(partner, "needs " + key.name() + " too");
-    }
-    // The value is not shown: it may be the key itself, given in place of its path.
-    if (!path.isEmpty() && !Files.isReadable(Path.of(path))) {
-      throw settings.invalid(key, "must be the path of a readable PEM file");
-    }
-    return path;
-  }
-
-  private static boolean isLoopback(Settings settings, String host) {
+  /** Returns whether only this machine can reach the API. */
+  public static boolean isLoopback(Settings settings) {
+    String host = settings.get(HOST);
     try {
       return !host.isEmpty() && InetAddress.getByName(host).isLoopbackAddress();
     } catch (UnknownHostException e) {

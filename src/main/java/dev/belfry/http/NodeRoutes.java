@@ -1,43 +1,59 @@
 package dev.belfry.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.common.io.Resources;
 import dev.belfry.Member;
 import dev.belfry.Ring;
-import dev.belfry.timer.Timers;
+import dev.belfry.problem.Problems;
+import dev.belfry.timer.command.Timers;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.json.JsonObject;
 import java.util.List;
 import java.util.Locale;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** The routes about this node and its cluster. */
 final class NodeRoutes {
   private final ApiServices services;
+  private final PathPrefix prefix;
   private final Timers timers;
 
-  NodeRoutes(ApiServices services) {
+  NodeRoutes(ApiServices services, PathPrefix prefix) {
+    this.prefix = prefix;
     this.services = services;
     timers = services.timers();
   }
 
   void ready(Exchange exchange) {
-    String reason = timers.overview().notReady();
-    if (reason != null) {
-      throw new Refusal(503, reason);
-    }
-    exchange.send(200);
+    probe(exchange, timers.overview().notReady());
+  }
+
+  void settled(Exchange exchange) {
+    Timers.Overview overview = timers.overview();
+    probe(exchange, overview.notReady() != null ? overview.notReady() : overview.unsettled());
   }
 
   void cluster(Exchange exchange) {
     Ring ring = ring();
+    Timers.Overview overview = timers.overview();
+    Timers.FormatView format = overview.format();
     exchange.sendJson(
         200,
-        JsonObject.of(
-                "self", ring.self().identity(),
-                "members", ring.members().stream().map(NodeRoutes::member).toList(),
-                "checksums", new TreeMap<>(ring.checksums()),
-                "partitions",
-                    timers.overview().partitions().stream().map(NodeRoutes::partition).toList())
+        new JsonObject()
+            .put("self", ring.self().identity())
+            .put("members", ring.members().stream().map(each -> member(each, overview)).toList())
+            .put("checksums", new TreeMap<>(ring.checksums()))
+            .put("partitions", overview.partitions().stream().map(NodeRoutes::partition).toList())
+            .put("problems", overview.problems().stream().map(NodeRoutes::problem).toList())
+            .put("format", format.current() == 0 ? null : format.current())
+            .put("newestFormat", format.newest())
+            .put(
+                "blockers",
+                format.blockers().stream()
+                    .map(each -> JsonObject.of("member", each.member(), "reason", each.reason()))
+                    .toList())
             .toBuffer());
   }
 
@@ -62,6 +78,11 @@ final class NodeRoutes {
     exchange.send(202);
   }
 
+  void upgrade(Exchange exchange) {
+    timers.upgrade();
+    exchange.send(202);
+  }
+
   void transports(Exchange exchange) {
     exchange.sendJson(200, services.transports().get().toBuffer());
   }
@@ -69,23 +90,35 @@ final class NodeRoutes {
   void openApi(Exchange exchange) {
     exchange.await(
         exchange.offload(
-            () -> Resources.toByteArray(Resources.getResource(NodeRoutes.class, "openapi.yaml"))),
+            () ->
+                prefix.asServerOf(
+                    Resources.toString(
+                        Resources.getResource(NodeRoutes.class, "openapi.yaml"), UTF_8))),
         yaml -> exchange.send(200, "application/yaml", Buffer.buffer(yaml)));
+  }
+
+  private static void probe(Exchange exchange, @Nullable String objection) {
+    if (objection != null) {
+      throw new HttpErrorException(503, objection);
+    }
+    exchange.send(200);
   }
 
   private Ring ring() {
     Ring ring = services.ring().get();
     if (ring == null) {
-      throw new Refusal(503, "this node has not joined its cluster yet");
+      throw new HttpErrorException(503, "this node has not joined its cluster yet");
     }
     return ring;
   }
 
-  private static JsonObject member(Member member) {
+  private static JsonObject member(Member member, Timers.Overview overview) {
     return new JsonObject()
         .put("identity", member.identity())
         .put("address", member.address())
-        .put("status", member.status().name().toLowerCase(Locale.ROOT));
+        .put("status", member.status().name().toLowerCase(Locale.ROOT))
+        .put("version", overview.format().versions().get(member.identity()))
+        .put("skew", overview.clockSkews().get(member.identity()));
   }
 
   private static JsonObject partition(Timers.PartitionView partition) {
@@ -97,6 +130,11 @@ final class NodeRoutes {
         .put("dead", partition.dead())
         .put("overdue", partition.overdueMillis())
         .put("lag", partition.standbyLag())
+        .put("sideStream", partition.sideStream())
         .put("problem", partition.problem());
+  }
+
+  private static JsonObject problem(Problems.Active problem) {
+    return JsonObject.of("kind", problem.kind().label(), "message", problem.message());
   }
 }

@@ -1,5 +1,6 @@
 package dev.belfry.http;
 
+import dev.belfry.text.Times;
 import io.vertx.core.MultiMap;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,39 @@ final class Query {
   @Nullable String get(String name) {
     String value = params.get(name);
     return value == null || value.isEmpty() ? null : value;
+  }
+
+  /**
+   * Refuses an empty parameter, such as a script's unset variable, where ignoring it would change
+   * more timers.
+   */
+  Query withNoneEmpty() {
+    for (String name : params.names()) {
+      if (get(name) == null) {
+        throw new IllegalArgumentException(
+            "the filter or option " + name + " is empty: give it a value, or leave it out");
+      }
+    }
+    return this;
+  }
+
+  /** Returns a parameter that is true or false, or null if it is missing or empty. */
+  @Nullable Boolean flag(String name) {
+    String value = get(name);
+    if (value != null && !value.matches("(?i)true|false")) {
+      throw new IllegalArgumentException(name + " must be true or false, not " + value);
+    }
+    return value == null ? null : Boolean.valueOf(value);
+  }
+
+  /** Returns a time in epoch milliseconds. */
+  long time(String name, long fallback) {
+    String value = get(name);
+    // A plus sign that was not escaped arrives as a space.
+    return value == null
+        ? fallback
+        : Times.parseMillis(
+            name, value.replaceFirst("(T[0-9:.]+) ([0-9:]+)$", "$1+$2"), null, warning -> {});
   }
 
   /** Returns a positive whole number, no higher than {@code max}. */

@@ -1,6 +1,6 @@
 package dev.belfry.http;
 
-import dev.belfry.http.Access.Scope;
+import dev.belfry.http.AccessControl.Scope;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
@@ -12,45 +12,54 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 
 /**
- * The table of routes, for one event loop. Those for one timer are looked up directly: a router
- * would cost a create a good part of its time, and normalize ids such as {@code ..} away. All
- * others go through Vert.x Web.
+ * The table of routes, for one event loop. Those for one timer or destination are looked up
+ * directly: a router would cost a create a good part of its time, and normalize ids such as {@code
+ * ..} away. All others go through Vert.x Web.
  */
 final class Routes {
   private static final String DASHBOARD = "/ui";
   private static final Route NOT_FOUND =
-      new Route(Scope.READ, exchange -> exchange.fail(new Refusal(404, "Not Found")));
+      new Route(Scope.READ, exchange -> exchange.fail(new HttpErrorException(404, "Not Found")));
 
   private final Map<HttpMethod, Map<String, Route>> table = new HashMap<>();
-  private final Access access;
+  private final AccessControl access;
 
   private record Route(Scope scope, Consumer<Exchange> handler) {}
 
-  Routes(HttpSettings settings, ApiServices services) {
-    access = new Access(settings);
-    TimerRoutes timer = new TimerRoutes(services);
+  Routes(HttpSettings settings, ApiCredentials credentials, ApiServices services) {
+    access = new AccessControl(settings, credentials);
+    TimerRoutes timer = new TimerRoutes(services, settings.prefix());
     BulkRoutes bulk = new BulkRoutes(services, settings.maxBulkBytes());
     SearchRoutes search = new SearchRoutes(services.timers());
-    NodeRoutes node = new NodeRoutes(services);
+    DestinationRoutes destinations = new DestinationRoutes(services.timers());
+    NodeRoutes node = new NodeRoutes(services, settings.prefix());
     ApiServices.Monitoring monitoring = services.monitoring();
 
     write(HttpMethod.POST, "/timer", timer::create);
     read("/timer/{id}", timer::get);
     write(HttpMethod.PUT, "/timer/{id}", timer::replace);
+    write(HttpMethod.PATCH, "/timer/{id}", timer::patch);
     write(HttpMethod.DELETE, "/timer/{id}", timer::cancel);
     write(HttpMethod.POST, "/timer/{id}/fire", timer::fire);
+    write(HttpMethod.POST, "/timer/{id}/pause", timer::pause);
+    write(HttpMethod.POST, "/timer/{id}/resume", timer::resume);
     write(HttpMethod.POST, "/timers", bulk::create);
     read("/timers", search::list);
     write(HttpMethod.DELETE, "/timers", search::cancel);
-    // A POST, because browsers send Origin with one: see Access.
+    write(HttpMethod.POST, "/timers/fire", search::fire);
+    // A POST, because browsers send Origin with one: see AccessControl.
     write(HttpMethod.POST, "/timers/export", search::export);
     write(HttpMethod.POST, "/timers/import", bulk::restore);
+    read("/destinations", destinations::list);
+    write(HttpMethod.PATCH, DestinationRoutes.ONE, destinations::patch);
     open("/ping", exchange -> exchange.send(200));
     open("/ready", node::ready);
+    open("/settled", node::settled);
     read("/cluster", node::cluster);
     read("/cluster/lookup", node::lookup);
     write(HttpMethod.POST, "/cluster/rebalance", node::rebalance);
     write(HttpMethod.POST, "/cluster/recover", node::recover);
+    write(HttpMethod.POST, "/cluster/upgrade", node::upgrade);
     read("/transports", node::transports);
     read("/openapi.yaml", node::openApi);
     read("/metrics", exchange -> monitoring.metrics().handle(exchange.request()));
@@ -67,7 +76,7 @@ final class Routes {
         (method, routes) ->
             routes.forEach(
                 (path, route) -> {
-                  if (!isForOneTimer(path)) {
+                  if (!isDirect(path)) {
                     router
                         .route(method, path.equals(DASHBOARD) ? path + "/*" : path)
                         .order(path.equals(DASHBOARD) ? 1 : 0)
@@ -80,8 +89,8 @@ final class Routes {
     }
     return exchange -> {
       HttpServerRequest request = exchange.request();
-      String path = TimerPaths.template(request.path());
-      if (isForOneTimer(path)) {
+      String path = DestinationRoutes.template(TimerPaths.template(request.path()));
+      if (isDirect(path)) {
         serve(
             exchange, table.getOrDefault(request.method(), Map.of()).getOrDefault(path, NOT_FOUND));
       } else {
@@ -100,8 +109,10 @@ final class Routes {
     }
   }
 
-  private static boolean isForOneTimer(String path) {
-    return path.equals("/timer") || path.startsWith("/timer/");
+  private static boolean isDirect(String path) {
+    return path.equals("/timer")
+        || path.startsWith("/timer/")
+        || path.equals(DestinationRoutes.ONE);
   }
 
   /** Returns every route, as in {@code GET /timer/{id}}. */

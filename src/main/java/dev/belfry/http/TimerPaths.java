@@ -36,11 +36,16 @@ public final class TimerPaths {
 
   /** Returns the id in a timer's path. */
   static String id(String path) {
-    String segment = path.substring(PREFIX.length(), idEnd(path));
+    return decode(path.substring(PREFIX.length(), idEnd(path)), "id");
+  }
+
+  /** Returns the text of a percent-encoded part of a path. */
+  static String decode(String segment, String what) {
     try {
       return text(URLDecoder.decode(segment.replace("+", "%2B"), ISO_8859_1));
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException("the id in the path has a bad escape: write % as %25", e);
+      throw new IllegalArgumentException(
+          "the " + what + " in the path has a bad escape: write % as %25", e);
     }
   }
 

@@ -30,7 +30,8 @@ public final class Logs {
         new OutputStreamAppender<>() {
           @Override
           protected void closeOutputStream() {
-            // The stream is the process's, which may still have a last word to print.
+            // The stream is the process's, which may still print an error after logging has
+            // stopped.
           }
         };
     writer.setContext(context);
@@ -51,11 +52,15 @@ public final class Logs {
     Level level = level(settings.level());
     Logger root = context.getLogger(Logger.ROOT_LOGGER_NAME);
     root.addAppender(queue);
-    // Libraries chatter below this, and may print what they carry, secrets included.
+    // Below this level libraries log a great deal, and may print their traffic, secrets included.
     root.setLevel(level.isGreaterOrEqual(Level.WARN) ? level : Level.WARN);
     // It prints a stack trace for each call to a member that has died; membership reports that.
     context
         .getLogger("io.vertx.core.eventbus.impl.clustered")
+        .setLevel(level.isGreaterOrEqual(Level.ERROR) ? level : Level.ERROR);
+    // The CQL driver warns of every attempt to reconnect; the node reports the outage once.
+    context
+        .getLogger("com.datastax.oss")
         .setLevel(level.isGreaterOrEqual(Level.ERROR) ? level : Level.ERROR);
     context.getLogger("dev.belfry").setLevel(level);
   }

@@ -13,10 +13,17 @@ public final class Printable {
         shown.append("\\n");
       } else if (Character.isISOControl(c)) {
         shown.append("\\x%02x".formatted((int) c));
+      } else if (reorders(c)) {
+        shown.append("\\u%04x".formatted((int) c));
       } else {
         shown.append(c);
       }
     }
     return shown.toString();
+  }
+
+  /** The line and paragraph separators, and what overrides the direction of the text after it. */
+  private static boolean reorders(char c) {
+    return (c >= 0x2028 && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069);
   }
 }

@@ -1,4 +1,10 @@
-/** Internal. What the server logs, and in what form. An embedding host keeps its own logging. */
+/**
+ * Sets the level and the format of the server's log. An application that embeds a node keeps its
+ * own logging.
+ *
+ * <p>Any thread may log: lines are queued, and a background thread writes them. Start reading at
+ * {@code Logs}.
+ */
 @NullMarked
 package dev.belfry.logging;
 

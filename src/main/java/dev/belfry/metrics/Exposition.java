@@ -1,7 +1,11 @@
 package dev.belfry.metrics;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Sets;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.binder.jvm.JvmGcMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
@@ -32,8 +36,9 @@ final class Exposition implements AutoCloseable {
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final JvmGcMetrics garbageCollection = new JvmGcMetrics();
   private final Map<Series, Double> values = new HashMap<>();
+  private final Map<Series, Meter> meters = new HashMap<>();
 
-  Exposition(Tally tally) {
+  Exposition(TimerCounters counters) {
     List.of(
             garbageCollection,
             new JvmMemoryMetrics(),
@@ -45,16 +50,20 @@ final class Exposition implements AutoCloseable {
     publish(
         "belfry_lateness_seconds",
         "From a timer's due time to the start of its first attempt.",
-        tally.lateness);
-    publish("belfry_commit_seconds", "How long a batch took to become durable.", tally.commits);
+        counters.lateness);
+    publish("belfry_commit_seconds", "How long a batch took to become durable.", counters.commits);
   }
 
+  /** A series that has no reading any more, such as that of a member's former version, ends. */
   String render(List<Reading> readings) {
+    values.clear();
     for (Reading reading : readings) {
       Series series = new Series(reading.name(), reading.labels());
-      if (values.put(series, reading.value()) == null) {
-        register(series, reading);
-      }
+      values.put(series, reading.value());
+      meters.computeIfAbsent(series, unused -> register(series, reading));
+    }
+    for (Series ended : List.copyOf(Sets.difference(meters.keySet(), values.keySet()))) {
+      registry.remove(requireNonNull(meters.remove(ended)));
     }
     return registry.scrape();
   }
@@ -65,15 +74,15 @@ final class Exposition implements AutoCloseable {
     registry.close();
   }
 
-  private void register(Series series, Reading reading) {
+  private Meter register(Series series, Reading reading) {
     String[] labels = reading.labels().toArray(String[]::new);
     if (reading.counter()) {
-      FunctionCounter.builder(reading.name(), values, all -> all.getOrDefault(series, 0.0))
+      return FunctionCounter.builder(reading.name(), values, all -> all.getOrDefault(series, 0.0))
           .description(reading.help())
           .tags(labels)
           .register(registry);
     } else {
-      Gauge.builder(reading.name(), values, all -> all.getOrDefault(series, 0.0))
+      return Gauge.builder(reading.name(), values, all -> all.getOrDefault(series, 0.0))
           .description(reading.help())
           .tags(labels)
           .register(registry);

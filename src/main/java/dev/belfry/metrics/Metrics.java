@@ -1,8 +1,11 @@
 package dev.belfry.metrics;
 
+import dev.belfry.capacity.Budgets;
+import dev.belfry.problem.Problems;
 import dev.belfry.spi.Storage;
-import dev.belfry.timer.TimerListener;
-import dev.belfry.timer.Timers;
+import dev.belfry.timer.command.DestinationSummary;
+import dev.belfry.timer.command.TimerListener;
+import dev.belfry.timer.command.Timers;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpHeaders;
@@ -28,8 +31,10 @@ public final class Metrics implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Metrics.class);
 
   private final Vertx vertx;
-  private final Tally tally = new Tally();
+  private final TimerCounters counters = new TimerCounters();
   private final Map<Integer, LongAdder> refusedByStatus = new ConcurrentHashMap<>();
+  private final DestinationReadings destinations = new DestinationReadings();
+  private final LongAdder warned = new LongAdder();
   private final List<Supplier<List<Reading>>> sources = new CopyOnWriteArrayList<>();
 
   /** Held through a scrape, so that {@link #close} leaves none reading a store about to close. */
@@ -47,12 +52,17 @@ public final class Metrics implements AutoCloseable {
 
   /** Returns the listener to give to the timer engine. */
   public TimerListener listener() {
-    return tally;
+    return counters;
   }
 
   /** Returns the timer work that this node has done since it started. */
   public Totals totals() {
-    return tally.totals();
+    return counters.totals();
+  }
+
+  /** Counts a timer that was accepted with a warning. */
+  public void warned() {
+    warned.increment();
   }
 
   /** Counts an HTTP request that was answered with this error status. */
@@ -60,9 +70,33 @@ public final class Metrics implements AutoCloseable {
     refusedByStatus.computeIfAbsent(status, unused -> new LongAdder()).increment();
   }
 
-  /** Publishes the state of the partitions, and of the timers in those that this identity owns. */
+  /**
+   * Publishes the format, the state of the partitions, and that of the timers in those that this
+   * identity owns.
+   */
   public void watchTimers(Supplier<Timers.Overview> overview, String identity) {
     sources.add(() -> Readings.of(overview.get(), identity));
+    sources.add(() -> Readings.of(overview.get().format()));
+  }
+
+  /** Returns the second listener to give to the engine, for {@link #watchDestinations}. */
+  public TimerListener destinationListener() {
+    return destinations;
+  }
+
+  /** Publishes the worst destinations and the longest pauses. */
+  public void watchDestinations(Supplier<DestinationSummary> summary) {
+    sources.add(() -> destinations.of(summary.get()));
+  }
+
+  /** Publishes how many problems of each kind the node has. */
+  public void watchProblems(Problems problems) {
+    sources.add(() -> Readings.of(problems));
+  }
+
+  /** Publishes how full each budget is. */
+  public void watchBudgets(Budgets budgets) {
+    sources.add(() -> Readings.of(budgets));
   }
 
   /** Publishes a store's statistics. Close the metrics before the store. */
@@ -121,9 +155,10 @@ public final class Metrics implements AutoCloseable {
         return "";
       }
       if (exposition == null) {
-        exposition = new Exposition(tally);
+        exposition = new Exposition(counters);
       }
-      List<Reading> readings = new ArrayList<>(Readings.of(tally));
+      List<Reading> readings = new ArrayList<>(Readings.of(counters));
+      readings.add(Readings.warned(warned.sum()));
       refusedByStatus.forEach(
           (status, count) -> readings.add(Readings.refused(status, count.sum())));
       sources.forEach(source -> readings.addAll(source.get()));

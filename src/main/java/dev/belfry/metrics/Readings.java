@@ -1,30 +1,38 @@
 package dev.belfry.metrics;
 
+import dev.belfry.capacity.Budget;
+import dev.belfry.capacity.Budgets;
+import dev.belfry.problem.Problem;
+import dev.belfry.problem.Problems;
 import dev.belfry.spi.Storage;
-import dev.belfry.timer.Timers;
-import dev.belfry.timer.Timers.PartitionView;
+import dev.belfry.timer.command.Timers;
+import dev.belfry.timer.command.Timers.PartitionView;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 
 /** The names and meanings of Belfry's counters and gauges, by where they are read from. */
 final class Readings {
   private Readings() {}
 
-  static List<Reading> of(Tally tally) {
+  static List<Reading> of(TimerCounters counters) {
     List<Reading> readings =
         new ArrayList<>(
             List.of(
-                Reading.of("creates_total", "Timers stored.", tally.creates.get()),
-                Reading.of("cancels_total", "Timers cancelled or replaced.", tally.cancels.get()),
+                Reading.of("creates_total", "Timers stored.", counters.creates.get()),
+                Reading.of(
+                    "cancels_total", "Timers cancelled or replaced.", counters.cancels.get()),
                 Reading.of(
                     "takeovers_total",
                     "Partitions taken over from an owner that died.",
-                    tally.takeovers.get()),
+                    counters.takeovers.get()),
                 Reading.of(
                     "handovers_total",
                     "Partitions acquired at a start or in a planned move.",
-                    tally.handovers.get())));
-    tally.byTransport.forEach(
+                    counters.handovers.get())));
+    counters.byTransport.forEach(
         (transport, counts) -> {
           readings.add(deliveries(transport, "delivered", counts.delivered().get()));
           readings.add(deliveries(transport, "retried", counts.retried().get()));
@@ -62,6 +70,76 @@ final class Readings {
             all.stream().filter(p -> p.owner() == null || p.problem() != null).count()));
   }
 
+  static List<Reading> of(Problems problems) {
+    List<Problems.Active> active = problems.active();
+    return Stream.of(Problem.values())
+        .map(
+            kind ->
+                Reading.of(
+                    "problem",
+                    "Problems of each kind that this node has now. GET /cluster describes them.",
+                    active.stream().filter(each -> each.kind() == kind).count(),
+                    "kind",
+                    kind.label()))
+        .toList();
+  }
+
+  static List<Reading> of(Timers.FormatView format) {
+    List<Reading> readings = new ArrayList<>();
+    readings.add(Reading.of("format", "The format that the cluster writes.", format.current()));
+    readings.add(
+        Reading.of("format_newest", "The newest format that this node knows.", format.newest()));
+    Map<String, Integer> blocking = new HashMap<>();
+    format
+        .versions()
+        .forEach(
+            (member, version) -> {
+              String help = "Always 1. The labels give a member's version.";
+              readings.add(
+                  Reading.of("member_version", help, 1, "member", member, "version", version));
+              blocking.put(member, 0);
+            });
+    format.blockers().forEach(blocker -> blocking.put(blocker.member(), 1));
+    blocking.forEach(
+        (member, value) -> {
+          String help = "1 if this member holds back the step to the newest format.";
+          readings.add(Reading.of("format_blocker", help, value, "member", member));
+        });
+    return readings;
+  }
+
+  static List<Reading> of(Budgets budgets) {
+    List<Reading> readings = new ArrayList<>();
+    for (Budget each : budgets.memory()) {
+      readings.add(
+          Reading.of(
+              "memory_held_bytes",
+              "Memory that work in flight holds.",
+              each.held(),
+              "budget",
+              each.name()));
+      readings.add(
+          Reading.of(
+              "memory_limit_bytes",
+              "Memory that it may hold.",
+              each.limit(),
+              "budget",
+              each.name()));
+    }
+    for (Budget each : budgets.sockets()) {
+      readings.add(
+          Reading.of(
+              "sockets_held",
+              "Clients' connections, and calls in flight.",
+              each.held(),
+              "use",
+              each.name()));
+      readings.add(
+          Reading.of("sockets_limit", "How many there may be.", each.limit(), "use", each.name()));
+    }
+    return readings;
+  }
+
   static List<Reading> of(Storage storage) {
     return storage.statistics().entrySet().stream()
         .map(e -> Reading.of("storage_" + e.getKey(), "From the storage backend.", e.getValue()))
@@ -72,6 +150,10 @@ final class Readings {
     return List.of(
         Reading.of("members", "Members on this node's ring.", count),
         Reading.of("ring_changes_total", "Changes to this node's ring.", changes));
+  }
+
+  static Reading warned(long count) {
+    return Reading.of("warnings_total", "Timers accepted with a warning.", count);
   }
 
   static Reading refused(int status, long count) {

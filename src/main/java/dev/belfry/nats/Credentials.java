@@ -3,19 +3,16 @@ package dev.belfry.nats;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.belfry.config.StartException;
+import dev.belfry.credentials.Pem;
+import io.nats.client.AuthHandler;
 import io.nats.client.Options;
 import io.vertx.core.Vertx;
-import io.vertx.core.buffer.Buffer;
-import io.vertx.core.net.PemKeyCertOptions;
-import io.vertx.core.net.PemTrustOptions;
-import java.io.IOException;
+import io.vertx.core.net.KeyCertOptions;
 import java.net.Socket;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.security.KeyStore;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
@@ -25,78 +22,103 @@ import javax.net.ssl.TrustManager;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509ExtendedTrustManager;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Turns the authentication and TLS settings into the client's options. Reads files, so blocks. */
+/**
+ * Turns the authentication and TLS settings into the client's options. Files are read for every
+ * connection, so that renewed ones are picked up; while they cannot be used, as when one is half
+ * written, what they last held stands in. Blocks, and belongs to one thread.
+ */
 final class Credentials {
-  private Credentials() {}
+  private static final Logger LOG = LoggerFactory.getLogger(Credentials.class);
 
-  static void apply(NatsSettings settings, Vertx vertx, Options.Builder options) {
-    if (!settings.user().isEmpty()) {
-      options.userInfo(settings.user().toCharArray(), settings.password().toCharArray());
-    }
-    if (!settings.token().isEmpty()) {
-      options.token(settings.token().toCharArray());
-    }
-    if (!settings.credentials().isEmpty()) {
-      options.authHandler(
-          load(
-              "nats:credentials (" + settings.credentials() + ") as a .creds file",
-              () -> {
-                var handler =
-                    io.nats.client.Nats.staticCredentials(readAscii(settings.credentials()));
-                handler.getID(); // Parses the key now, rather than in the middle of a handshake.
-                return handler;
-              }));
-    }
-    if (settings.tls()) {
-      // In this mode the handshake gets the host name, to check the certificate against.
-      options.hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs);
-      options.sslContext(tls(settings, vertx));
-    }
+  private final NatsSettings settings;
+  private final Vertx vertx;
+  private @Nullable Consumer<Options.Builder> lastGood;
+  private boolean warned;
+
+  Credentials(NatsSettings settings, Vertx vertx) {
+    this.settings = settings;
+    this.vertx = vertx;
   }
 
-  private static SSLContext tls(NatsSettings settings, Vertx vertx) {
-    TrustManager trust =
-        load("nats:ca (" + settings.ca() + ") as a PEM file", () -> trust(settings.ca(), vertx));
+  void apply(Options.Builder options) {
+    try {
+      lastGood = read();
+      warned = false;
+    } catch (StartException e) {
+      if (lastGood == null) {
+        throw e;
+      }
+      if (!warned) {
+        LOG.warn("{} The earlier contents stay in use.", e.getMessage());
+        warned = true;
+      }
+    }
+    lastGood.accept(options);
+  }
+
+  private Consumer<Options.Builder> read() {
+    String password = settings.password().get();
+    String token = settings.token().get();
+    AuthHandler handler = settings.credentials().isEmpty() ? null : authHandler();
+    SSLContext tls = settings.tls() ? tls() : null;
+    return options -> {
+      if (!settings.user().isEmpty()) {
+        options.userInfo(settings.user().toCharArray(), password.toCharArray());
+      }
+      if (!token.isEmpty()) {
+        options.token(token.toCharArray());
+      }
+      if (handler != null) {
+        options.authHandler(handler);
+      }
+      if (tls != null) {
+        // In this mode the handshake gets the host name, to check the certificate against.
+        options.hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs);
+        options.sslContext(tls);
+      }
+    };
+  }
+
+  private AuthHandler authHandler() {
     return load(
-        "nats:cert (" + settings.cert() + ") and nats:key (" + settings.key() + ") as PEM files",
+        "nats:credentials (" + settings.credentials() + ") as a .creds file",
+        () -> {
+          byte[] text = Pem.read(settings.credentials()).text().getBytes(ISO_8859_1);
+          AuthHandler handler = io.nats.client.Nats.staticCredentials(text);
+          handler.getID(); // Parses the key now, rather than in the middle of a handshake.
+          return handler;
+        });
+  }
+
+  private SSLContext tls() {
+    String ca = settings.ca();
+    TrustManagerFactory roots =
+        load(
+            "nats:ca (" + ca + ") as a PEM file",
+            () -> ca.isEmpty() ? Pem.jvmTrust() : Pem.read(ca).trust());
+    TrustManager trust = new HostChecking((X509ExtendedTrustManager) roots.getTrustManagers()[0]);
+    return load(
+        "nats:cert ("
+            + settings.cert()
+            + ") and nats:key ("
+            + settings.key()
+            + ") as a PEM certificate and its key",
         () -> {
           SSLContext context = SSLContext.getInstance("TLS");
-          context.init(keys(settings, vertx), new TrustManager[] {trust}, null);
+          context.init(keys(), new TrustManager[] {trust}, null);
           return context;
         });
   }
 
-  private static KeyManager @Nullable [] keys(NatsSettings settings, Vertx vertx) throws Exception {
+  private KeyManager @Nullable [] keys() throws Exception {
     if (settings.cert().isEmpty()) {
       return null;
     }
-    var pem =
-        new PemKeyCertOptions()
-            .setCertValue(Buffer.buffer(readAscii(settings.cert())))
-            .setKeyValue(Buffer.buffer(readAscii(settings.key())));
-    return pem.getKeyManagerFactory(vertx).getKeyManagers();
-  }
-
-  private static TrustManager trust(String ca, Vertx vertx) throws Exception {
-    TrustManagerFactory factory;
-    if (ca.isEmpty()) {
-      factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-      factory.init((KeyStore) null);
-    } else {
-      factory =
-          new PemTrustOptions()
-              .addCertValue(Buffer.buffer(readAscii(ca)))
-              .getTrustManagerFactory(vertx);
-    }
-    return new HostChecking((X509ExtendedTrustManager) factory.getTrustManagers()[0]);
-  }
-
-  /** These formats are ASCII, so dropping all else also undoes a byte order mark and UTF-16. */
-  private static byte[] readAscii(String path) throws IOException {
-    return Files.readString(Path.of(path), ISO_8859_1)
-        .replaceAll("[^\\n -~]", "")
-        .getBytes(ISO_8859_1);
+    KeyCertOptions pair = Pem.read(settings.cert()).withKey(Pem.read(settings.key()), vertx);
+    return pair.getKeyManagerFactory(vertx).getKeyManagers();
   }
 
   private static <T> T load(String what, Callable<T> loader) {

@@ -15,9 +15,14 @@ public final class JetStream {
 
   private static final long PROBE_TIMEOUT_MILLIS = 2_000;
 
-  private final Nats nats;
+  /** What all streams together reserve in an account that requires limits and has none. */
+  private static final long USUAL_TOTAL_BYTES = 4L << 30;
 
-  JetStream(Nats nats) {
+  private final Nats nats;
+  private final ServerFailover failover;
+
+  JetStream(Nats nats, ServerFailover failover) {
+    this.failover = failover;
     this.nats = nats;
   }
 
@@ -25,22 +30,26 @@ public final class JetStream {
   public Future<JsonObject> call(String operation, JsonObject request, long timeoutMillis) {
     byte[] body = request.isEmpty() ? new byte[0] : request.toBuffer().getBytes();
     return nats.request("$JS.API." + operation, Map.of(), body, timeoutMillis)
-        .map(JetStream::parse);
+        .map(JetStream::parse)
+        .onSuccess(this::noteLeader)
+        .onFailure(this::noteFailure);
+  }
+
+  public Future<AccountUsage> usage(int replicas) {
+    return call("INFO", new JsonObject(), PROBE_TIMEOUT_MILLIS)
+        .map(info -> AccountUsage.of(info, replicas));
   }
 
   /**
    * Creates a stream, unless there is one of its name. A JetStream that is not clustered gets one
    * replica, however many the configuration asks for. Only its refusal tells: a server that stands
    * alone may have a cluster's name, and a leaf node without one may lead to a cluster.
+   *
+   * @param shares where the account requires {@code max_bytes}, into how many parts to divide its
+   *     limit
    */
-  public Future<Void> createStream(JsonObject config, long timeoutMillis) {
-    String operation = "STREAM.CREATE." + config.getString("name");
-    return call(operation, config, timeoutMillis)
-        .recover(
-            failure ->
-                NatsException.is(failure, NatsException.REPLICAS_NOT_SUPPORTED)
-                    ? call(operation, config.copy().put("num_replicas", 1), timeoutMillis)
-                    : Future.failedFuture(failure))
+  public Future<Void> createStream(JsonObject config, int shares, long timeoutMillis) {
+    return create(config, shares, timeoutMillis)
         .<Void>mapEmpty()
         .recover(
             failure ->
@@ -52,7 +61,26 @@ public final class JetStream {
   /** Publishes to a stream's subject, and gives the sequence at which the message is stored. */
   public Future<Long> append(
       String subject, Map<String, String> headers, byte[] body, long timeoutMillis) {
-    return nats.request(subject, headers, body, timeoutMillis).map(JetStream::sequence);
+    return nats.request(subject, headers, body, timeoutMillis)
+        .map(JetStream::sequence)
+        .onSuccess(stored -> failover.reachedPeers())
+        .onFailure(this::noteFailure);
+  }
+
+  /** Asks any replica for a message, and fails unless it has one whose subject starts so. */
+  public Future<byte[]> directGet(
+      String stream, long sequence, String subjectPrefix, long timeoutMillis) {
+    byte[] request = JsonObject.of("seq", sequence).toBuffer().getBytes();
+    return nats.request("$JS.API.DIRECT.GET." + stream, Map.of(), request, timeoutMillis)
+        .compose(
+            answer ->
+                answer.headers().getOrDefault("Nats-Subject", "").startsWith(subjectPrefix)
+                    ? Future.succeededFuture(answer.body())
+                    : Future.failedFuture(
+                        new NatsException(
+                            Kind.JETSTREAM,
+                            NatsException.NO_MESSAGE_FOUND,
+                            "JetStream: no message found")));
   }
 
   /**
@@ -70,6 +98,55 @@ public final class JetStream {
                                 + " account. Start nats-server with -js, or add a jetstream"
                                 + " block to its configuration."))
                     : Future.succeededFuture());
+  }
+
+  private Future<JsonObject> create(JsonObject config, int shares, long timeoutMillis) {
+    int replicas = config.getInteger("num_replicas", 1);
+
+    return call("STREAM.CREATE." + config.getString("name"), config, timeoutMillis)
+        .recover(
+            failure -> {
+              if (NatsException.is(failure, NatsException.REPLICAS_NOT_SUPPORTED) && replicas > 1) {
+                JsonObject single = config.copy().put("num_replicas", 1);
+                single.remove("max_bytes");
+                return create(single, shares, timeoutMillis);
+              }
+              if (NatsException.is(failure, NatsException.MAX_BYTES_REQUIRED)
+                  && !config.containsKey("max_bytes")) {
+                return usage(replicas)
+                    .compose(
+                        usage ->
+                            create(
+                                config.copy().put("max_bytes", share(usage, shares)),
+                                shares,
+                                timeoutMillis));
+              }
+              return Future.failedFuture(failure);
+            });
+  }
+
+  private static long share(AccountUsage usage, int shares) {
+    long total =
+        usage.limitBytes() == AccountUsage.NO_LIMIT ? USUAL_TOTAL_BYTES : usage.limitBytes();
+    return Math.min(total / shares, usage.streamLimitBytes());
+  }
+
+  private void noteLeader(JsonObject answer) {
+    if (answer.getValue("cluster") instanceof JsonObject group) {
+      if (group.getValue("leader") instanceof String leader) {
+        failover.answered(leader);
+      } else {
+        failover.failed();
+      }
+    }
+  }
+
+  private void noteFailure(Throwable failure) {
+    if (NatsException.is(failure, Kind.TIMEOUT)
+        || NatsException.is(failure, Kind.NO_RESPONDERS)
+        || NatsException.is(failure, NatsException.UNAVAILABLE)) {
+      failover.failed();
+    }
   }
 
   private static boolean isOff(Throwable failure) {

@@ -6,18 +6,19 @@ import io.nats.client.Connection;
 import io.nats.client.Dispatcher;
 import io.nats.client.Message;
 import io.nats.client.api.ServerInfo;
-import io.nats.client.impl.Headers;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.internal.ContextInternal;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -35,6 +36,7 @@ public final class Nats {
   private static final int MAX_BACKLOG = 65_536;
 
   private static final int STATUS_NO_RESPONDERS = 503;
+
   private static final byte[] EMPTY = {};
 
   /** Ends a subscription, or removes a listener. */
@@ -47,14 +49,18 @@ public final class Nats {
   private record Link(Connection connection, Dispatcher dispatcher) {}
 
   private final Vertx vertx;
+  private final NatsSettings settings;
+  private final String clusterName;
   private final String prefix;
   private final String inbox;
-  private final Dialer dialer;
+  private final Reconnector reconnector;
+
+  private final ServerFailover failover = new ServerFailover(this);
   private final AtomicLong nextRequest = new AtomicLong();
   private final Map<String, Waiter> waiters = new ConcurrentHashMap<>();
   private final List<Consumer<Boolean>> listeners = new CopyOnWriteArrayList<>();
 
-  /** Each subscriber's place on the current link, if any. Guarded by {@code this}. */
+  /** Each subscriber's subscription on the current connection, if any. Guarded by {@code this}. */
   private final Map<Subscriber, io.nats.client.@Nullable Subscription> subscribers =
       new HashMap<>();
 
@@ -63,20 +69,85 @@ public final class Nats {
 
   private Nats(Vertx vertx, NatsSettings settings, String clusterName, String role) {
     this.vertx = vertx;
+    this.settings = settings;
+    this.clusterName = clusterName;
     this.prefix = "belfry." + clusterName + ".";
     this.inbox = newInbox() + ".";
-    this.dialer = new Dialer(vertx, settings, prefix + role, this::attach, this::detach);
+    this.reconnector = new Reconnector(vertx, settings, prefix + role, this::attach, this::detach);
   }
 
   /**
-   * Connects, trying for a few seconds. Fails with a {@link StartException} that says what to do.
+   * Prepares a connection, which may be closed while {@link #start} still waits.
    *
    * @param role what the connection is for, such as "data"; shown in logs and NATS's monitoring
    */
+  public static Nats prepare(Vertx vertx, NatsSettings settings, String clusterName, String role) {
+    return new Nats(vertx, settings, clusterName, role);
+  }
+
+  /** Prepares a connection and starts it. */
   public static Future<Nats> connect(
       Vertx vertx, NatsSettings settings, String clusterName, String role) {
-    Nats nats = new Nats(vertx, settings, clusterName, role);
-    return Future.fromCompletionStage(nats.dialer.start(), vertx.getOrCreateContext()).map(nats);
+    return prepare(vertx, settings, clusterName, role).start();
+  }
+
+  /**
+   * Connects, waiting for a server that is away. Wrong credentials or TLS settings fail at once,
+   * with a {@link StartException} that says what to do.
+   */
+  public Future<Nats> start() {
+    return Future.fromCompletionStage(reconnector.start(), vertx.getOrCreateContext()).map(this);
+  }
+
+  /** How long a start may wait for NATS, or null for no limit. */
+  public @Nullable Duration startTimeout() {
+    return settings.startTimeout();
+  }
+
+  /**
+   * Opens another connection, which keeps to the server on which this one's JetStream works. One
+   * that never uses JetStream could not tell that its server is cut off from the others.
+   */
+  public Future<Nats> connectCompanion(String role) {
+    return prepareCompanion(role).start();
+  }
+
+  public Nats prepareCompanion(String role) {
+    Nats companion = new Nats(vertx, settings, clusterName, role);
+    companion.reconnector.prefer(url());
+    failover.lead(companion);
+    return companion;
+  }
+
+  /**
+   * Prepares a connection that only shows whether another server works. Its troubles are not
+   * logged.
+   */
+  public Nats prepareSpare(String role) {
+    Nats spare = new Nats(vertx, settings, clusterName, role);
+    spare.reconnector.beQuiet();
+    return spare;
+  }
+
+  /** Moves this connection and its companions to the server of another. */
+  public void moveAllBeside(Nats other, String reason) {
+    failover.moveAll(other, reason);
+  }
+
+  /** Moves to the next server in turn. */
+  public void moveOn(String reason) {
+    reconnector.move(null, reason);
+  }
+
+  public boolean sharesServerWith(Nats other) {
+    return server.getServerId().equals(other.server.getServerId());
+  }
+
+  /**
+   * Tells the listener, on any thread, why JetStream keeps failing, and null when it works again.
+   */
+  public void onJetStreamProblem(Consumer<@Nullable String> listener) {
+    failover.onProblem(listener);
   }
 
   /** The subject {@code belfry.<cluster name>.<suffix>}. */
@@ -162,8 +233,18 @@ public final class Nats {
   }
 
   /** Hands the subject's messages to the handler in order, status messages among them. */
-  public synchronized Subscription subscribe(String subject, Consumer<NatsMessage> handler) {
-    Subscriber subscriber = new Subscriber(subject, handler, vertx.getOrCreateContext());
+  public Subscription subscribe(String subject, Consumer<NatsMessage> handler) {
+    Context context = vertx.getOrCreateContext();
+    return add(
+        new Subscriber(subject, handler, task -> context.runOnContext(ignored -> task.run())));
+  }
+
+  /** The same on the client's own thread, which the handler must not hold up. */
+  public Subscription subscribeDirectly(String subject, Consumer<NatsMessage> handler) {
+    return add(new Subscriber(subject, handler, Runnable::run));
+  }
+
+  private synchronized Subscription add(Subscriber subscriber) {
     Link current = link;
     subscribers.put(subscriber, current == null ? null : subscriber.subscribeOn(current));
     return subscriber;
@@ -171,13 +252,27 @@ public final class Nats {
 
   /** JetStream, over this connection. */
   public JetStream jetStream() {
-    return new JetStream(this);
+    return new JetStream(this, failover);
   }
 
   /** Sends what is queued, waiting a second at most, then disconnects for good. */
   public Future<Void> close() {
     listeners.clear();
-    return Future.fromCompletionStage(dialer.stop(), vertx.getOrCreateContext());
+    failover.companions().forEach(companion -> companion.reconnector.abandonStart());
+    return Future.fromCompletionStage(reconnector.stop(), vertx.getOrCreateContext());
+  }
+
+  ServerInfo server() {
+    return server;
+  }
+
+  void move(@Nullable String url, String reason) {
+    reconnector.move(url, reason);
+  }
+
+  @Nullable String url() {
+    Link current = link;
+    return current == null ? null : current.connection.getConnectedUrl();
   }
 
   private @Nullable NatsException send(
@@ -187,7 +282,7 @@ public final class Nats {
       return notConnected();
     }
     try {
-      current.connection.publish(subject, replyTo, toHeaders(headers), body);
+      current.connection.publish(subject, replyTo, Conversions.toHeaders(headers), body);
       return null;
     } catch (IllegalArgumentException e) {
       return new NatsException(Kind.INVALID, "NATS cannot take this message: " + e.getMessage());
@@ -223,7 +318,7 @@ public final class Nats {
     if (waiter == null) {
       return;
     }
-    NatsMessage answer = convert(message);
+    NatsMessage answer = Conversions.toMessage(message);
     if (answer.status() == STATUS_NO_RESPONDERS) {
       waiter.promise.tryFail(
           new NatsException(Kind.NO_RESPONDERS, "Nothing on NATS answers " + waiter.subject));
@@ -241,41 +336,17 @@ public final class Nats {
     }
   }
 
-  private static @Nullable Headers toHeaders(Map<String, String> headers) {
-    if (headers.isEmpty()) {
-      return null;
-    }
-    Headers converted = new Headers();
-    headers.forEach((name, value) -> converted.put(name, value));
-    return converted;
-  }
-
-  private static NatsMessage convert(Message message) {
-    Map<String, String> headers =
-        message.hasHeaders() ? firstValues(message.getHeaders()) : Map.of();
-    int status = message.isStatusMessage() ? message.getStatus().getCode() : 0;
-    byte[] body = message.getData();
-    return new NatsMessage(
-        message.getSubject(), message.getReplyTo(), headers, status, body == null ? EMPTY : body);
-  }
-
-  private static Map<String, String> firstValues(Headers headers) {
-    Map<String, String> values = new HashMap<>();
-    headers.forEach((name, all) -> values.put(name, all.get(0)));
-    return values;
-  }
-
   private final class Subscriber implements Subscription {
     private final String subject;
     private final Consumer<NatsMessage> handler;
-    private final Context context;
+    private final Executor executor;
     private final AtomicInteger backlog = new AtomicInteger();
     private volatile boolean closed;
 
-    Subscriber(String subject, Consumer<NatsMessage> handler, Context context) {
+    Subscriber(String subject, Consumer<NatsMessage> handler, Executor executor) {
       this.subject = subject;
       this.handler = handler;
-      this.context = context;
+      this.executor = executor;
     }
 
     io.nats.client.@Nullable Subscription subscribeOn(Link target) {
@@ -291,9 +362,9 @@ public final class Nats {
         return;
       }
       backlog.incrementAndGet();
-      NatsMessage converted = convert(message);
-      context.runOnContext(
-          ignored -> {
+      NatsMessage converted = Conversions.toMessage(message);
+      executor.execute(
+          () -> {
             backlog.decrementAndGet();
             if (!closed) {
               handler.accept(converted);

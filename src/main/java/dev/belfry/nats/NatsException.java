@@ -21,13 +21,18 @@ public final class NatsException extends RuntimeException {
   }
 
   // JetStream's error codes, as listed in the server's errors.json.
+  public static final int NO_PEERS = 10005;
+  public static final int UNAVAILABLE = 10008;
+  public static final int TOO_MANY_STREAMS = 10027;
   public static final int NO_MESSAGE_FOUND = 10037;
   static final int NOT_ENABLED_FOR_ACCOUNT = 10039;
+  public static final int INSUFFICIENT_STORAGE = 10047;
   static final int STREAM_NAME_IN_USE = 10058;
   public static final int STREAM_NOT_FOUND = 10059;
   public static final int WRONG_LAST_SEQUENCE = 10071;
-  static final int REPLICAS_NOT_SUPPORTED = 10074;
+  public static final int REPLICAS_NOT_SUPPORTED = 10074;
   static final int NOT_ENABLED = 10076;
+  static final int MAX_BYTES_REQUIRED = 10113;
   public static final int WRONG_LAST_SEQUENCE_PENDING = 10164;
 
   private final Kind kind;

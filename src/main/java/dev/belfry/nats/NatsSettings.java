@@ -4,25 +4,31 @@ import dev.belfry.config.Key;
 import dev.belfry.config.Settings;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where NATS is and how to sign in to it. What is not set is empty.
  *
  * @param hosts each as {@code nats://host:port}, never with credentials in it
+ * @param password reads its file again, if it has one, and so blocks; {@code token} likewise
+ * @param startTimeout how long a start waits for NATS, or null for no limit
  */
 public record NatsSettings(
     List<String> hosts,
     String user,
-    String password,
-    String token,
+    Supplier<String> password,
+    Supplier<String> token,
     String credentials,
     boolean tls,
     String ca,
     String cert,
-    String key) {
+    String key,
+    @Nullable Duration startTimeout) {
   private static final int DEFAULT_PORT = 4222;
 
   public static final Key<List<String>> HOSTS =
@@ -44,9 +50,12 @@ public record NatsSettings(
       Key.text("nats:cert", "", "PEM file of a client certificate to show NATS.");
   private static final Key<String> KEY =
       Key.text("nats:key", "", "PEM file of the private key for nats:cert.");
+  private static final Key<Duration> START_TIMEOUT =
+      Key.millis("nats:startTimeout", 1, "How long a start waits for NATS before it fails.")
+          .shownAs("no limit");
 
   public static final List<Key<?>> KEYS =
-      List.of(HOSTS, USER, PASSWORD, TOKEN, CREDENTIALS, TLS, CA, CERT, KEY);
+      List.of(HOSTS, USER, PASSWORD, TOKEN, CREDENTIALS, TLS, CA, CERT, KEY, START_TIMEOUT);
 
   public static NatsSettings from(Settings given) {
     List<URI> servers = given.get(HOSTS).stream().map(host -> parse(host, given)).toList();
@@ -59,8 +68,8 @@ public record NatsSettings(
     return new NatsSettings(
         servers.stream().map(NatsSettings::url).distinct().toList(),
         settings.get(USER),
-        settings.get(PASSWORD),
-        settings.get(TOKEN),
+        () -> current(settings, PASSWORD),
+        () -> current(settings, TOKEN),
         settings.get(CREDENTIALS),
         settings.get(TLS)
             || !settings.get(CA).isEmpty()
@@ -68,12 +77,21 @@ public record NatsSettings(
             || servers.stream().anyMatch(server -> server.getScheme().equalsIgnoreCase("tls")),
         settings.get(CA),
         settings.get(CERT),
-        settings.get(KEY));
+        settings.get(KEY),
+        settings.isSet(START_TIMEOUT) ? settings.get(START_TIMEOUT) : null);
   }
 
   @Override
   public String toString() {
     return "NatsSettings" + hosts;
+  }
+
+  private static String current(Settings settings, Key<String> secret) {
+    String value = settings.reread(secret);
+    if (value.isEmpty() && !settings.get(secret).isEmpty()) {
+      throw settings.invalid(secret, "has become empty.");
+    }
+    return value;
   }
 
   private static URI parse(String host, Settings settings) {

@@ -1,16 +1,17 @@
 package dev.belfry.node;
 
+import dev.belfry.capacity.Capacity;
+import dev.belfry.cluster.membership.MembershipSettings;
 import dev.belfry.config.Key;
 import dev.belfry.config.Schema;
 import dev.belfry.config.Settings;
 import dev.belfry.config.Sources;
 import dev.belfry.engine.EngineSettings;
 import dev.belfry.http.HttpSettings;
-import dev.belfry.membership.MembershipSettings;
 import dev.belfry.nats.NatsSettings;
-import dev.belfry.request.RuleSettings;
 import dev.belfry.skyring.SkyringEvents;
 import dev.belfry.storage.StorageSettings;
+import dev.belfry.timer.json.RuleSettings;
 import dev.belfry.transport.TransportSettings;
 import java.util.List;
 import java.util.stream.Stream;
@@ -20,8 +21,10 @@ import java.util.stream.Stream;
  *
  * @param clustered whether the node joins a cluster, or stands alone
  * @param events whether a clustered node publishes Skyring's events
+ * @param warmUp whether a clustered node runs its {@link WarmUp}
  */
 public record NodeSettings(
+    Capacity capacity,
     HttpSettings http,
     StorageSettings storage,
     RuleSettings rules,
@@ -30,7 +33,8 @@ public record NodeSettings(
     MembershipSettings membership,
     NatsSettings nats,
     boolean clustered,
-    boolean events) {
+    boolean events,
+    boolean warmUp) {
 
   public static final Schema SCHEMA =
       new Schema(
@@ -39,8 +43,10 @@ public record NodeSettings(
                   HttpSettings.KEYS,
                   StorageSettings.KEYS,
                   RuleSettings.KEYS,
+                  Capacity.KEYS,
                   TransportSettings.KEYS,
                   EngineSettings.KEYS,
+                  List.<Key<?>>of(WarmUp.ENABLED),
                   MembershipSettings.KEYS,
                   NatsSettings.KEYS,
                   SkyringEvents.KEYS)
@@ -50,16 +56,20 @@ public record NodeSettings(
   public static NodeSettings from(Settings settings) {
     HttpSettings http = HttpSettings.from(settings);
     MembershipSettings membership = MembershipSettings.from(settings);
+    TransportSettings transports = TransportSettings.from(settings);
     return new NodeSettings(
+        Capacity.from(settings),
         http,
         StorageSettings.from(settings, http.port()),
         RuleSettings.from(settings),
-        TransportSettings.from(settings),
-        EngineSettings.from(settings),
+        transports,
+        EngineSettings.from(
+            settings, HttpSettings.isLoopback(settings) || transports.hasAllowList()),
         membership,
         NatsSettings.from(settings),
         settings.isSet(NatsSettings.HOSTS) || !membership.seeds().isEmpty(),
-        settings.get(SkyringEvents.ENABLED));
+        settings.get(SkyringEvents.ENABLED),
+        settings.get(WarmUp.ENABLED));
   }
 
   String clusterName() {

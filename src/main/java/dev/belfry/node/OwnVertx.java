@@ -16,7 +16,7 @@ final class OwnVertx {
 
   private OwnVertx() {}
 
-  static Vertx start(Lifecycle lifecycle) {
+  static Vertx start(StartStopSequence sequence) {
     Vertx vertx =
         Vertx.vertx(
             new VertxOptions()
@@ -28,7 +28,7 @@ final class OwnVertx {
                 // Its cache is a temporary folder, which every kill -9 would leave behind.
                 .setFileSystemOptions(new FileSystemOptions().setClassPathResolvingEnabled(false)));
     LOG.debug("Native transport: {}", vertx.isNativeTransportEnabled());
-    lifecycle.onStop("Vert.x", vertx::close);
+    sequence.onStop("Vert.x", vertx::close);
     return vertx;
   }
 }

@@ -1,22 +1,28 @@
 package dev.belfry.node;
 
-import dev.belfry.channel.KeyRouter;
-import dev.belfry.dashboard.Dashboard;
-import dev.belfry.engine.TimerVerticle;
+import dev.belfry.capacity.Budgets;
+import dev.belfry.capacity.ShortageWatch;
+import dev.belfry.cluster.channel.KeyRouter;
+import dev.belfry.cluster.ring.RingVerticle;
+import dev.belfry.credentials.Reloader;
+import dev.belfry.engine.runtime.TimerVerticle;
 import dev.belfry.http.ApiServices;
 import dev.belfry.http.HttpApi;
-import dev.belfry.logging.FailureLog;
+import dev.belfry.http.dashboard.Dashboard;
 import dev.belfry.metrics.Metrics;
-import dev.belfry.node.Joining.Joined;
-import dev.belfry.request.TimerRules;
-import dev.belfry.ring.RingVerticle;
+import dev.belfry.node.ClusterBootstrap.Joined;
+import dev.belfry.problem.Problems;
+import dev.belfry.skyring.DatabaseImport;
 import dev.belfry.skyring.SkyringImport;
 import dev.belfry.spi.Storage;
-import dev.belfry.storage.Storages;
-import dev.belfry.timer.IdDealer;
-import dev.belfry.timer.TimerListener;
-import dev.belfry.timer.Timers;
+import dev.belfry.storage.remote.RemoteStorage;
+import dev.belfry.timer.command.StickyIdGenerator;
+import dev.belfry.timer.command.TimerListener;
+import dev.belfry.timer.command.Timers;
+import dev.belfry.timer.json.TimerRules;
 import dev.belfry.transport.Transports;
+import dev.belfry.transport.net.NameLookup;
+import dev.belfry.transport.net.SystemLookup;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Duration;
@@ -35,21 +41,26 @@ import org.slf4j.LoggerFactory;
  *
  * <ol>
  *   <li>readiness turns off, and the node leaves the ring;
- *   <li>the engine hands over its partitions and sees its calls through, while the API still
+ *   <li>the engine hands over its partitions and waits for its calls in flight, while the API still
  *       serves;
  *   <li>the API answers what it has accepted, and the engine halts;
- *   <li>membership says goodbye, and the channel, NATS, transports and storage close.
+ *   <li>membership announces that the node is leaving, and the channel, NATS, transports and
+ *       storage close.
  * </ol>
  */
 final class Wiring {
   private static final Logger LOG = LoggerFactory.getLogger(Wiring.class);
 
   private final NodeSettings settings;
-  private final Host host;
-  private final Lifecycle lifecycle;
+  private final HostEnvironment host;
+  private final StartStopSequence sequence;
   private final Vertx vertx;
-  private final Gate gate;
+  private final Problems problems = new Problems();
+  private final Budgets budgets;
+  private final ReadinessGate readiness;
   private final Storage storage;
+  private final @Nullable RemoteStorage remote;
+  private final Reloader reloader;
   private final Transports transports;
   private final Metrics metrics;
   private final Dashboard dashboard;
@@ -59,59 +70,88 @@ final class Wiring {
   private @Nullable TimerVerticle startedEngine;
 
   /** Starts the parts that need no other node. */
-  Wiring(NodeSettings settings, Host host, Lifecycle lifecycle) {
+  Wiring(NodeSettings settings, HostEnvironment host, StartStopSequence sequence) {
     this.settings = settings;
     this.host = host;
-    this.lifecycle = lifecycle;
-    vertx = host.vertx() == null ? OwnVertx.start(lifecycle) : host.vertx();
-    storage = lifecycle.keep("storage", Storages.open(settings.storage()));
+    this.sequence = sequence;
+    vertx = host.vertx() == null ? OwnVertx.start(sequence) : host.vertx();
+    remote = Databases.connect(settings.storage(), vertx, problems, sequence::abort);
+    storage =
+        sequence.keep(
+            "storage",
+            remote != null
+                ? remote
+                : Storages.open(settings.storage(), settings.clustered(), problems));
+    reloader = sequence.keep("the reloader", new Reloader(problems).start());
+    NameLookup names =
+        host.vertx() == null
+            ? sequence.keep("name lookups", new SystemLookup())
+            : NameLookup.of(vertx);
     transports =
-        lifecycle.start(
+        sequence.start(
             "transports",
-            Transports.start(vertx, settings.transports(), host.transports()),
+            Transports.start(vertx, settings.transports(), names, reloader, host.transports()),
             Transports::close);
-    metrics = lifecycle.keep("metrics", new Metrics(vertx));
+    metrics = sequence.keep("metrics", new Metrics(vertx));
     metrics.watchStorage(storage);
-    dashboard = lifecycle.keep("the dashboard", Dashboard.start(vertx, metrics::totals));
-    gate = new Gate(vertx);
-    var dealer = new IdDealer(settings.engine().partitions(), gate::overview);
-    rules = new TimerRules(settings.rules(), host.clock(), dealer);
+    metrics.watchProblems(problems);
+    budgets = Budgets.of(settings.capacity());
+    watchBudgets();
+    dashboard = sequence.keep("the dashboard", Dashboard.start(vertx, metrics::totals));
+    readiness = new ReadinessGate(vertx, problems);
+    var ids = new StickyIdGenerator(settings.engine().partitions(), readiness::overview);
+    rules = new TimerRules(settings.rules(), host.clock(), ids);
     listeners.add(metrics.listener());
+    listeners.add(metrics.destinationListener());
     listeners.add(
         new FailureLog((delay, task) -> vertx.setTimer(delay.toMillis(), id -> task.run())));
     listeners.add(host.listener());
   }
 
   /** Starts the rest. */
-  Parts start() {
+  RunningNode start() {
     // Late answers from NATS and the channel land on this thread, so it outlasts them.
-    lifecycle.onStop(
+    sequence.onStop(
         "the timer thread",
         () -> startedEngine == null ? Future.succeededFuture() : startedEngine.close());
     HttpApi api = host.servesApi() ? listen() : null;
+    if (remote != null) {
+      // Only now, so that a second start that finds its port taken leaves the first node running.
+      readiness.starting("reading " + remote.database().location());
+      sequence.await(Future.fromCompletionStage(remote.takeOver()));
+    }
+    WarmUp warmUp =
+        settings.clustered() && settings.warmUp() ? new WarmUp(vertx, rules, transports) : null;
     Joined joined = join();
     RingVerticle ring = joined.ring();
     Timers timers = startEngine(joined, api);
     if (settings.storage().persistent()) {
-      gate.starting("taking over Skyring's timers");
-      lifecycle.await(
-          SkyringImport.run(vertx, settings.storage().path(), settings.rules().retry(), timers));
+      readiness.starting("taking over Skyring's timers");
+      sequence.await(
+          remote != null
+              ? DatabaseImport.run(vertx, remote.database(), settings.rules().retry(), timers)
+              : SkyringImport.run(
+                  vertx, settings.storage().path(), settings.rules().retry(), timers));
     }
-    metrics.watchTimers(gate::overview, ring.self().identity());
-    gate.open(timers);
+    metrics.watchTimers(readiness::overview, ring.self().identity());
+    readiness.open(
+        timers,
+        warmUp == null
+            ? Future.succeededFuture()
+            : warmUp.finish(timers, settings.engine().partitions()));
     if (joined.events() != null) {
       joined.events().ready(timers);
     }
     LOG.info(
         "Belfry {}, with its data in {}{}",
         api == null ? "has started" : "listens on " + api.url(),
-        settings.storage().location(),
+        remote != null ? remote.database().location() : settings.storage().location(),
         settings.clustered()
             ? ", as " + ring.self().identity() + " in the cluster " + settings.clusterName()
-            : "");
-    return new Parts(
+            : ". It runs alone: to form a cluster, give every node the same --nats:hosts");
+    return new RunningNode(
         vertx,
-        gate,
+        readiness,
         rules,
         transports,
         ring,
@@ -122,20 +162,40 @@ final class Wiring {
         api == null ? OptionalInt.empty() : OptionalInt.of(api.port()));
   }
 
+  private void watchBudgets() {
+    metrics.watchBudgets(budgets);
+    var watch = new ShortageWatch(budgets, problems);
+    long timer = vertx.setPeriodic(ShortageWatch.INTERVAL.toMillis(), id -> watch.check());
+    sequence.keep("the budgets", () -> vertx.cancelTimer(timer));
+  }
+
   private HttpApi listen() {
     var monitoring =
         new ApiServices.Monitoring(
-            metrics::serve, dashboard::serveActivity, dashboard::serveFile, metrics::refused);
+            metrics::serve,
+            dashboard::serveActivity,
+            dashboard::serveFile,
+            metrics::refused,
+            metrics::warned);
     var services =
         new ApiServices(
-            gate, rules, joinedRing::get, transports::check, transports::describe, monitoring);
-    return lifecycle.start(
-        "the API", HttpApi.start(vertx, settings.http(), services), HttpApi::close);
+            readiness,
+            rules,
+            joinedRing::get,
+            transports::check,
+            transports::acceptsArrays,
+            transports::describe,
+            budgets,
+            monitoring);
+    return sequence.start(
+        "the API", HttpApi.start(vertx, settings.http(), reloader, services), HttpApi::close);
   }
 
   private Joined join() {
-    Joining joining = new Joining(vertx, settings, lifecycle, gate::starting);
-    Joined joined = settings.clustered() ? joining.cluster(transports, metrics) : joining.alone();
+    ClusterBootstrap bootstrap =
+        new ClusterBootstrap(vertx, settings, sequence, readiness::starting);
+    Joined joined =
+        settings.clustered() ? bootstrap.cluster(transports, metrics, problems) : bootstrap.alone();
     RingVerticle ring = joined.ring();
     if (settings.clustered()) {
       dashboard.joinCluster(ring, joined.channel());
@@ -151,43 +211,49 @@ final class Wiring {
   }
 
   private Timers startEngine(Joined joined, @Nullable HttpApi api) {
-    gate.starting("opening its timers");
-    var parts =
-        new TimerVerticle.Parts(
+    readiness.starting("opening its timers");
+    var dependencies =
+        new TimerVerticle.Dependencies(
             joined.ring().self().identity(),
             settings.engine(),
             storage,
             transports,
-            new Listeners(listeners),
+            new CompositeListener(listeners),
+            problems,
+            budgets,
+            sequence::abort,
             host.clock());
     // Not cut short by a stop: the storage must not close under an engine that is still opening.
-    TimerVerticle engine = Lifecycle.finish(TimerVerticle.start(vertx, parts, joined.link()));
+    TimerVerticle engine =
+        StartStopSequence.finish(TimerVerticle.start(vertx, dependencies, joined.link()));
     startedEngine = engine;
-    lifecycle.onStop("the timers", () -> halt(engine));
+    metrics.watchDestinations(engine::destinations);
+    sequence.onStop("the timers", () -> halt(engine));
     if (api != null) {
-      lifecycle.onStop("the API", api::close);
+      sequence.onStop("the API", api::close);
     }
-    Duration patience = settings.engine().stopTimeout().plusSeconds(5);
-    lifecycle.onStop("the calls in flight", patience, () -> drain(engine, joined));
+    Duration drainTimeout = settings.engine().stopTimeout().plusSeconds(5);
+    sequence.onStop("the calls in flight", drainTimeout, () -> drain(engine, joined));
     return engine.timers();
   }
 
   private Future<Void> drain(TimerVerticle engine, Joined joined) {
     LOG.info("Belfry is stopping");
     if (settings.clustered()) {
-      gate.stopping();
+      readiness.stopping();
       if (joined.events() != null) {
         joined.events().stopping();
       }
       joined.ring().withdraw();
     } else {
-      gate.shut();
+      readiness.shut();
     }
-    return engine.drain();
+    // A fenced node can record no outcome, so its successor repeats those calls in any case.
+    return remote != null && remote.isFenced() ? Future.succeededFuture() : engine.drain();
   }
 
   private Future<Void> halt(TimerVerticle engine) {
-    gate.shut();
+    readiness.shut();
     return engine.halt();
   }
 }

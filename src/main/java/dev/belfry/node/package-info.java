@@ -1,4 +1,9 @@
-/** Internal. Wires the parts into a node, and orders their start and stop. */
+/**
+ * Assembles a node from its parts, and starts and stops them in order.
+ *
+ * <p>Starting and stopping run as blocking code on the node's own thread, {@code belfry-node}.
+ * Start reading at {@code Node}, then {@code Wiring}.
+ */
 @NullMarked
 package dev.belfry.node;
 

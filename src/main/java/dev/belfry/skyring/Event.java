@@ -2,10 +2,11 @@ package dev.belfry.skyring;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.belfry.request.TimerWriter;
 import dev.belfry.spi.Outcome;
+import dev.belfry.timer.Footprint;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerSpec;
+import dev.belfry.timer.json.TimerWriter;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 record Event(Type type, @Nullable Timer timer, long executedMillis, @Nullable Outcome failure) {
   private static final JsonFactory JSON = new JsonFactory();
-  private static final int OVERHEAD_BYTES = 512;
+  private static final int OVERHEAD_BYTES = 128;
 
   enum Type {
     CREATE,
@@ -28,6 +29,8 @@ record Event(Type type, @Nullable Timer timer, long executedMillis, @Nullable Ou
     SUCCESS,
     FAIL,
     CANCEL,
+    PAUSE,
+    RESUME,
     EVICT,
     RECOVER,
     READY,
@@ -46,7 +49,7 @@ record Event(Type type, @Nullable Timer timer, long executedMillis, @Nullable Ou
 
   /** Returns roughly how much memory this keeps alive. */
   int weightBytes() {
-    return OVERHEAD_BYTES + (timer == null ? 0 : timer.spec().payload().size());
+    return OVERHEAD_BYTES + (timer == null ? 0 : Footprint.of(timer));
   }
 
   byte[] encode(String node) {

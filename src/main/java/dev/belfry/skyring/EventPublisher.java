@@ -22,7 +22,6 @@ import org.slf4j.LoggerFactory;
  * nobody is subscribed, nobody was when the others happened, and they are dropped unwritten.
  */
 final class EventPublisher {
-  static final long MAX_QUEUED_BYTES = 16 << 20;
 
   private static final Logger LOG = LoggerFactory.getLogger(EventPublisher.class);
   private static final long FLUSH_TIMEOUT_MILLIS = 1000;
@@ -30,12 +29,14 @@ final class EventPublisher {
 
   private final Nats nats;
   private final String node;
+  private final long maxQueuedBytes;
   private final Queue<Event> queue = new ConcurrentLinkedQueue<>();
   private final AtomicLong queuedBytes = new AtomicLong();
   private final AtomicLong dropped = new AtomicLong();
   private long nextWarningMillis;
 
-  EventPublisher(Nats nats, String node) {
+  EventPublisher(Nats nats, String node, long maxQueuedBytes) {
+    this.maxQueuedBytes = maxQueuedBytes;
     this.nats = nats;
     this.node = node;
   }
@@ -43,7 +44,7 @@ final class EventPublisher {
   /** Never blocks. Returns whether the queue was empty, so that its sender may need waking. */
   boolean offer(Event event) {
     long before = queuedBytes.getAndAdd(event.weightBytes());
-    if (before > MAX_QUEUED_BYTES) {
+    if (before > maxQueuedBytes) {
       queuedBytes.addAndGet(-event.weightBytes());
       dropped.incrementAndGet();
     } else {
@@ -96,7 +97,7 @@ final class EventPublisher {
       nats.flush(FLUSH_TIMEOUT_MILLIS).toCompletionStage().toCompletableFuture().get();
       return true;
     } catch (ExecutionException outage) {
-      return false; // The connection reports its own trouble.
+      return false; // The connection reports its own failures.
     }
   }
 

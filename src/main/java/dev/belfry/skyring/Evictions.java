@@ -1,10 +1,11 @@
 package dev.belfry.skyring;
 
 import dev.belfry.timer.Ids;
-import dev.belfry.timer.Place;
-import dev.belfry.timer.Reply;
+import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.State;
-import dev.belfry.timer.Timers;
+import dev.belfry.timer.command.Reply;
+import dev.belfry.timer.command.TimerFilter;
+import dev.belfry.timer.command.Timers;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
@@ -19,7 +20,7 @@ final class Evictions {
   private final Timers timers;
   private final Set<Integer> partitions;
   private final long leftMillis;
-  private Place next = Place.START;
+  private IndexKey next = IndexKey.START;
   private boolean done;
 
   Evictions(Timers timers, Set<Integer> partitions, long leftMillis) {
@@ -38,7 +39,7 @@ final class Evictions {
     try {
       page =
           timers
-              .list(Set.of(State.PENDING), null, next, PAGE_SIZE)
+              .list(TimerFilter.of(Set.of(State.PENDING), ""), next, PAGE_SIZE)
               .toCompletionStage()
               .toCompletableFuture()
               .get();

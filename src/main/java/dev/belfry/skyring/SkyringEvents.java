@@ -5,8 +5,8 @@ import dev.belfry.nats.Nats;
 import dev.belfry.spi.Outcome;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
-import dev.belfry.timer.TimerListener;
-import dev.belfry.timer.Timers;
+import dev.belfry.timer.command.TimerListener;
+import dev.belfry.timer.command.Timers;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.util.List;
@@ -40,10 +40,10 @@ public final class SkyringEvents implements TimerListener {
 
   private volatile boolean closed;
 
-  private SkyringEvents(Vertx vertx, Nats nats, String node) {
+  private SkyringEvents(Vertx vertx, Nats nats, String node, long maxQueuedBytes) {
     this.vertx = vertx;
     this.nats = nats;
-    this.publisher = new EventPublisher(nats, node);
+    this.publisher = new EventPublisher(nats, node, maxQueuedBytes);
   }
 
   /**
@@ -53,8 +53,8 @@ public final class SkyringEvents implements TimerListener {
    *     is closed with this
    * @param node this node's identity
    */
-  public static SkyringEvents start(Vertx vertx, Nats nats, String node) {
-    SkyringEvents events = new SkyringEvents(vertx, nats, node);
+  public static SkyringEvents start(Vertx vertx, Nats nats, String node, long maxQueuedBytes) {
+    SkyringEvents events = new SkyringEvents(vertx, nats, node, maxQueuedBytes);
     events.sender.setDaemon(true);
     events.sender.start();
     events.publish(Event.of(Event.Type.RECOVER, null));
@@ -99,6 +99,16 @@ public final class SkyringEvents implements TimerListener {
     // To Skyring's subscribers a replacement is only a create.
     if (timer.state() == State.CANCELLED) {
       publish(Event.of(Event.Type.CANCEL, timer));
+    }
+  }
+
+  @Override
+  public void edited(Timer old, Timer timer) {
+    if (!old.spec().equals(timer.spec()) || old.paused() == timer.paused()) {
+      created(timer);
+    }
+    if (old.paused() != timer.paused()) {
+      publish(Event.of(timer.paused() ? Event.Type.PAUSE : Event.Type.RESUME, timer));
     }
   }
 

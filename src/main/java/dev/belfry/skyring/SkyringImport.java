@@ -4,10 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.Streams;
 import dev.belfry.config.StartException;
-import dev.belfry.skyring.LevelFormat.Entry;
+import dev.belfry.skyring.leveldb.LevelFolder;
+import dev.belfry.skyring.leveldb.LevelFormat.Entry;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.Timer;
-import dev.belfry.timer.Timers;
+import dev.belfry.timer.command.Timers;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.json.Json;
@@ -23,7 +24,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Takes over the timers in Skyring's LevelDB files. The partitions remember what they have adopted,
+ * Takes over the timers in Skyring's LevelDB files. The partitions remember what they have merged,
  * so this runs at every start for as long as the files are there, and keeps no mark of its own that
  * could disagree with them.
  */
@@ -57,7 +58,7 @@ public final class SkyringImport {
     SkyringImport job = new SkyringImport(folder, retry);
     return vertx
         .executeBlocking(job::open, false)
-        .compose(source -> timers.adopt(source.name(), source.timers()))
+        .compose(source -> timers.merge(source.name(), source.timers()))
         .onSuccess(job::summarise)
         .recover(cause -> Future.failedFuture(job.failure(cause)));
   }

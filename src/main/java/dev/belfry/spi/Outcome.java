@@ -1,5 +1,10 @@
 package dev.belfry.spi;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CodingErrorAction;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -17,14 +22,23 @@ public final class Outcome {
     GIVE_UP
   }
 
+  /** How much of a receiver's answer is kept, in bytes of UTF-8. */
+  private static final int MAX_RESPONSE_BYTES = 1_024;
+
   private static final Outcome DELIVERED = new Outcome(Kind.DELIVERED, "", null, 0);
 
   private final Kind kind;
   private final String reason;
   private final @Nullable Duration delay;
   private final int status;
+  private final String response;
 
   private Outcome(Kind kind, String reason, @Nullable Duration delay, int status) {
+    this(kind, reason, delay, status, "");
+  }
+
+  private Outcome(Kind kind, String reason, @Nullable Duration delay, int status, String response) {
+    this.response = response;
     this.kind = kind;
     this.reason = Objects.requireNonNull(reason, "reason");
     this.delay = delay;
@@ -53,7 +67,30 @@ public final class Outcome {
 
   /** Returns a copy that records the receiver's status code in the timer's history. */
   public Outcome withStatus(int status) {
-    return new Outcome(kind, reason, delay, status);
+    return new Outcome(kind, reason, delay, status, response);
+  }
+
+  /**
+   * Returns a copy that records the first 1 KiB of the receiver's answer to a failed call. It goes
+   * into the timer's history, where only those who may write see it, and never into a log or an
+   * event.
+   */
+  public Outcome withResponse(String response) {
+    if (kind == Kind.DELIVERED) {
+      return this;
+    }
+    ByteBuffer start = ByteBuffer.allocate(MAX_RESPONSE_BYTES);
+    // The encoder stops before the first character that does not fit.
+    UTF_8
+        .newEncoder()
+        .onMalformedInput(CodingErrorAction.REPLACE)
+        .encode(CharBuffer.wrap(response), start, true);
+    return new Outcome(kind, reason, delay, status, UTF_8.decode(start.flip()).toString());
+  }
+
+  /** Returns the start of the receiver's answer to a failed call; empty if there is none. */
+  public String response() {
+    return response;
   }
 
   /** Returns what is to become of the timer. */

@@ -6,7 +6,7 @@ import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** A timer's {@code data}: nothing, a string, or a JSON object as the client sent it. Immutable. */
+/** A timer's {@code data}: nothing, a string, or JSON as the client sent it. Immutable. */
 public final class Payload {
   /** What the client sent. */
   public enum Kind {
@@ -14,7 +14,9 @@ public final class Payload {
     NONE,
     /** A string. The bytes are its characters in UTF-8, without quotes or escapes. */
     TEXT,
-    /** An object. The bytes are its JSON text in UTF-8. */
+    /**
+     * An object, or an {@linkplain Payload#isArray array}. The bytes are its JSON text in UTF-8.
+     */
     JSON
   }
 
@@ -38,7 +40,7 @@ public final class Payload {
     return new Payload(Kind.TEXT, text.getBytes(UTF_8));
   }
 
-  /** Returns a payload that is this JSON object. */
+  /** Returns a payload that is this JSON object or array. */
   public static Payload json(String json) {
     return new Payload(Kind.JSON, json.getBytes(UTF_8));
   }
@@ -59,6 +61,15 @@ public final class Payload {
   /** Returns what the client sent. */
   public Kind kind() {
     return kind;
+  }
+
+  /** Returns whether it is a JSON array; see {@link Transport#acceptsArrays}. */
+  public boolean isArray() {
+    int first = 0;
+    while (kind == Kind.JSON && first < bytes.length && Character.isWhitespace(bytes[first])) {
+      first++;
+    }
+    return kind == Kind.JSON && first < bytes.length && bytes[first] == '[';
   }
 
   /** Returns the number of bytes. */

@@ -43,25 +43,57 @@ public final class StorageContract {
     List<Check> checks = new ArrayList<>();
     for (StorageTrial.Rule rule : StorageTrial.RULES) {
       if (rule.needs().compareTo(home) <= 0) {
-        checks.add(new Check(opener, rule));
+        checks.add(
+            new Check(
+                rule.name(),
+                folder -> {
+                  try (var trial = new StorageTrial(opener, folder)) {
+                    rule.body().run(trial);
+                  }
+                }));
       }
     }
     return List.copyOf(checks);
   }
 
+  /**
+   * Returns further checks for a store in a {@link Home#SERVER}: that a node which never closed it
+   * leaves every durable batch and no half, and that two nodes cannot both write to it.
+   *
+   * <p>Each node gets a new, empty folder of the same name. While one has the store open, the
+   * opener must either fail for the next, or make every later write of the first fail.
+   */
+  public static List<Check> takeoverChecks(Opener opener) {
+    return TakeoverTrial.RULES.stream()
+        .map(
+            rule ->
+                new Check(
+                    rule.name(),
+                    folder -> {
+                      try (var trial = new TakeoverTrial(opener, folder)) {
+                        rule.body().run(trial);
+                      }
+                    }))
+        .toList();
+  }
+
+  private interface Body {
+    void run(Path folder) throws IOException;
+  }
+
   /** One behaviour to check. */
   public static final class Check {
-    private final Opener opener;
-    private final StorageTrial.Rule rule;
+    private final String name;
+    private final Body body;
 
-    private Check(Opener opener, StorageTrial.Rule rule) {
-      this.opener = opener;
-      this.rule = rule;
+    private Check(String name, Body body) {
+      this.name = name;
+      this.body = body;
     }
 
     /** Returns the behaviour, as a sentence. */
     public String name() {
-      return rule.name();
+      return name;
     }
 
     /**
@@ -71,9 +103,7 @@ public final class StorageContract {
      * @throws IOException if the store fails
      */
     public void run(Path scratch) throws IOException {
-      try (var trial = new StorageTrial(opener, Files.createTempDirectory(scratch, "store"))) {
-        rule.body().run(trial);
-      }
+      body.run(Files.createTempDirectory(scratch, "store"));
     }
 
     @Override

@@ -291,7 +291,7 @@ final class StorageTrial implements AutoCloseable {
     return seen;
   }
 
-  private static void expect(String what, @Nullable Object expected, @Nullable Object actual) {
+  static void expect(String what, @Nullable Object expected, @Nullable Object actual) {
     if (!Objects.equals(expected, actual)) {
       throw new AssertionError(
           "%.80s should be %.400s, not %.400s".formatted(what, expected, actual));

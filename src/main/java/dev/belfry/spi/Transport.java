@@ -12,14 +12,16 @@ import io.vertx.core.Future;
  * };
  * }</pre>
  *
- * <p>Each transport is a verticle with a thread of its own, on which all these methods are called,
- * one at a time. Its state needs no locks, and if it blocks it holds up only its own deliveries.
+ * <p>Each transport is a verticle with a thread of its own, on which all these methods but {@link
+ * #acceptsArrays} are called, one at a time. Its state needs no locks, and if it blocks it holds up
+ * only its own deliveries.
  */
 @FunctionalInterface
 public interface Transport {
   /**
    * Makes one attempt. The future may be completed from any thread. An exception, a failed future,
-   * or no answer within {@link TransportContext#timeout} counts as {@link Outcome#retry}.
+   * or no answer in time counts as {@link Outcome#retry}. The time is {@link Callback#timeout}, or
+   * else {@link TransportContext#timeout}.
    */
   Future<Outcome> deliver(Delivery delivery);
 
@@ -35,6 +37,14 @@ public interface Transport {
    */
   default Future<?> check(Callback callback) {
     return Future.succeededFuture();
+  }
+
+  /**
+   * Says whether a timer's {@code data} may be a JSON array. If not, such a timer is refused when
+   * it is created. Unlike the other methods, this is called on any thread.
+   */
+  default boolean acceptsArrays() {
+    return false;
   }
 
   /** Releases what the transport holds, after its last delivery. It has five seconds. */

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * A plug-in's storage, with the class loader that it came from. Engines often fail with unchecked
  * exceptions; here those become the {@link IOException} that the rest of Belfry recovers from.
  */
-final class PluginStorage implements Storage {
+public final class PluginStorage implements Storage {
   private final Storage storage;
   private final URLClassLoader loader;
 
@@ -32,7 +32,7 @@ final class PluginStorage implements Storage {
   }
 
   /** Finds the backend in the operator's jars or on the class path, and opens it. */
-  static Storage open(StorageSettings settings) throws IOException {
+  public static Storage open(StorageSettings settings) throws IOException {
     var loader =
         new URLClassLoader("storage", jars(settings.plugins()), Storage.class.getClassLoader());
     try {
@@ -42,6 +42,17 @@ final class PluginStorage implements Storage {
       throw e;
     } catch (ServiceConfigurationError | LinkageError e) {
       loader.close();
+      throw new IOException("cannot load a storage plug-in: " + firstLine(e.toString()), e);
+    }
+  }
+
+  /** Returns whether a plug-in has the name of the chosen backend. */
+  public static boolean isInstalled(StorageSettings settings) throws IOException {
+    try (var loader =
+        new URLClassLoader(jars(settings.plugins()), Storage.class.getClassLoader())) {
+      return ServiceLoader.load(StorageProvider.class, loader).stream()
+          .anyMatch(provider -> provider.get().name().equals(settings.backend()));
+    } catch (ServiceConfigurationError | LinkageError e) {
       throw new IOException("cannot load a storage plug-in: " + firstLine(e.toString()), e);
     }
   }
@@ -57,7 +68,7 @@ final class PluginStorage implements Storage {
       if (!name.matches("[a-z0-9][a-z0-9-]*") || name.equals(StorageSettings.ROCKSDB)) {
         throw new IOException("name it in lower-case letters, digits and hyphens, and not rocksdb");
       }
-      Path folder = Files.createDirectories(settings.path().resolve(name));
+      Path folder = PrivateFolders.create(settings.path().resolve(name));
       return provider.open(folder, new JsonObject(settings.options()).copy());
     } catch (IOException | RuntimeException e) {
       String reason = e.getClass() == IOException.class ? e.getMessage() : e.toString();
@@ -97,7 +108,7 @@ final class PluginStorage implements Storage {
     }
     String known =
         Stream.concat(
-                Stream.of(StorageSettings.ROCKSDB, StorageSettings.MEMORY),
+                Stream.of(StorageSettings.ROCKSDB, StorageSettings.MEMORY, "mongodb", "scylla"),
                 installed.stream().map(StorageProvider::name))
             .collect(Collectors.joining(", "));
     return wanted.matches("@.*|.*down|level.*|.*\\.js")
@@ -105,15 +116,16 @@ final class PluginStorage implements Storage {
         : "is not installed; use " + known + ", or add its jar to storage:plugins";
   }
 
-  private static URL[] jars(@Nullable Path place) throws IOException {
-    if (place == null) {
+  private static URL[] jars(@Nullable Path location) throws IOException {
+    if (location == null) {
       return new URL[0];
     }
-    if (!Files.exists(place)) {
-      throw new IOException("cannot load storage plug-ins: " + place + " does not exist");
+    if (!Files.exists(location)) {
+      throw new IOException("cannot load storage plug-ins: " + location + " does not exist");
     }
     List<URL> urls = new ArrayList<>();
-    try (Stream<Path> files = Files.isDirectory(place) ? Files.list(place) : Stream.of(place)) {
+    try (Stream<Path> files =
+        Files.isDirectory(location) ? Files.list(location) : Stream.of(location)) {
       for (Path jar : files.filter(f -> StorageSettings.isJar(f.toString())).sorted().toList()) {
         try {
           // A class loader passes over a broken jar in silence.

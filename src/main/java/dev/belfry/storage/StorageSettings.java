@@ -1,5 +1,6 @@
 package dev.belfry.storage;
 
+import dev.belfry.capacity.Capacity;
 import dev.belfry.config.Key;
 import dev.belfry.config.Settings;
 import java.nio.file.InvalidPathException;
@@ -18,34 +19,47 @@ import org.jspecify.annotations.Nullable;
  * @param path the data folder, absolute; each backend keeps to a subfolder of it
  * @param plugins a jar, or a folder of jars, that holds more backends
  * @param options the keys that belong to the backend
+ * @param given all the node's settings, from which a database backend reads its own
  */
 public record StorageSettings(
     String backend,
     Path path,
     long memoryBytes,
     @Nullable Path plugins,
-    Map<String, Object> options) {
+    Map<String, Object> options,
+    Settings given) {
 
-  static final String ROCKSDB = "rocksdb";
+  public static final String ROCKSDB = "rocksdb";
   static final String MEMORY = "memory";
 
+  private static final long LEAST_DEFAULT_BYTES = 32 << 20;
+
   static final Key<String> BACKEND =
-      Key.text("storage:backend", ROCKSDB, "rocksdb, memory, or a plug-in's name or jar.");
+      Key.text(
+          "storage:backend",
+          ROCKSDB,
+          "rocksdb, memory, mongodb, scylla, or a plug-in's name or jar.");
   static final Key<String> PATH =
-      Key.text("storage:path", "", "The data folder.").shownAs("belfry-data/<port>");
+      Key.text(
+              "storage:path", "", "The data folder, or the name of this node's data in a database.")
+          .shownAs("belfry-data/<port>");
   static final Key<Integer> MEMORY_MIB =
       Key.integer(
           "storage:memoryMiB",
           192,
           16,
           1 << 20,
-          "What RocksDB may use for caches and write buffers, outside the heap.");
+          "What RocksDB may use for caches and write buffers, outside the heap. The default is less in a container under 1 GiB.");
   static final Key<String> PLUGINS =
       Key.text("storage:plugins", "", "A jar, or a folder of jars, with more backends.");
 
   public static final List<Key<?>> KEYS =
       List.of(
-          BACKEND, PATH, MEMORY_MIB, PLUGINS, Key.open("storage:*", "Given to a storage plug-in."));
+          BACKEND,
+          PATH,
+          MEMORY_MIB,
+          PLUGINS,
+          Key.open("storage:*", "Given to a database backend or a storage plug-in."));
 
   /** What Skyring's command lines may pass on to LevelDB, and RocksDB does without. */
   private static final Set<String> LEVELDOWN_OPTIONS =
@@ -80,9 +94,20 @@ public record StorageSettings(
     return new StorageSettings(
         backend,
         path == null ? Path.of("belfry-data", Integer.toString(port)).toAbsolutePath() : path,
-        (long) settings.get(MEMORY_MIB) << 20,
+        memoryBytes(settings),
         isJar(backend) ? path(settings, BACKEND) : path(settings, PLUGINS),
-        options);
+        options,
+        settings);
+  }
+
+  /** Returns {@code storage:path} as the user gave it, which for a database backend is a name. */
+  public String pathAsWritten() {
+    return given.get(PATH);
+  }
+
+  /** Returns the names of the backend's keys, without those that only levelup understands. */
+  public List<String> optionNames() {
+    return options.keySet().stream().filter(name -> !LEVELDOWN_OPTIONS.contains(name)).toList();
   }
 
   /** Returns whether what is stored outlives the process. */
@@ -103,6 +128,14 @@ public record StorageSettings(
 
   static boolean isJar(String backend) {
     return backend.toLowerCase(Locale.ROOT).endsWith(".jar");
+  }
+
+  /** Unless told otherwise, the store takes at most a quarter of what the heap leaves. */
+  private static long memoryBytes(Settings settings) {
+    long bytes = (long) settings.get(MEMORY_MIB) << 20;
+    return settings.isSet(MEMORY_MIB)
+        ? bytes
+        : Math.min(bytes, Math.max(LEAST_DEFAULT_BYTES, Capacity.offHeapBytes() / 4));
   }
 
   private static String backend(String given) {

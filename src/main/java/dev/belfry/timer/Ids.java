@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.hash.Hashing;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
 import java.util.UUID;
@@ -20,7 +21,6 @@ public final class Ids {
   private static final ThreadLocal<Ids> LOCAL = ThreadLocal.withInitial(Ids::new);
   private static final byte[] ZEROS = new byte[2048];
   private static final byte[] HEX = "0123456789abcdef".getBytes(UTF_8);
-  private static final int REDRAWN_DIGITS = 4;
 
   private final Cipher cipher;
   private ByteBuffer bits = ByteBuffer.allocate(0);
@@ -49,26 +49,35 @@ public final class Ids {
     return uuid(7, nowMillis << 16 | (ids.next() & 0xffff), ids.next()).toString();
   }
 
-  /** Returns a version 7 UUID whose last digits are drawn again until its partition is wanted. */
-  static String timerId(long nowMillis, int partitions, IntPredicate wanted) {
-    byte[] id = timerId(nowMillis).getBytes(UTF_8);
+  /**
+   * Returns a version 7 UUID whose last four digits are drawn again until its partition is wanted.
+   * They are the last block that MurmurHash3 takes, so each draw needs only the hash's last steps.
+   */
+  public static String timerId(long nowMillis, int partitions, IntPredicate wanted) {
+    var id = ByteBuffer.wrap(timerId(nowMillis).getBytes(UTF_8)).order(ByteOrder.LITTLE_ENDIAN);
+    int last = id.limit() - Integer.BYTES;
+    int state = 0;
+    for (int i = 0; i < last; i += Integer.BYTES) {
+      state = Murmur3.mix(state, id.getInt(i));
+    }
     Ids ids = LOCAL.get();
-    while (!wanted.test(partition(id, partitions))) {
-      long digits = ids.next();
-      for (int i = id.length - REDRAWN_DIGITS; i < id.length; i++, digits >>>= 4) {
-        id[i] = HEX[(int) digits & 0xf];
+    long random = 0;
+    for (int draw = 0; ; draw++, random >>>= 16) {
+      random = draw % 4 == 0 ? ids.next() : random;
+      int digits = 0;
+      for (int i = 0; i < Integer.BYTES; i++) {
+        digits = (digits << 8) | HEX[(int) (random >>> (4 * i)) & 0xf];
+      }
+      int hash = Murmur3.finish(Murmur3.mix(state, digits), id.limit());
+      if (wanted.test(Integer.remainderUnsigned(hash, partitions))) {
+        return new String(id.putInt(last, digits).array(), UTF_8);
       }
     }
-    return new String(id, UTF_8);
   }
 
   /** Returns the partition of a timer. Part of the storage format. */
   public static int partition(String timerId, int partitions) {
-    return partition(timerId.getBytes(UTF_8), partitions);
-  }
-
-  private static int partition(byte[] timerId, int partitions) {
-    int hash = Hashing.murmur3_32_fixed().hashBytes(timerId).asInt();
+    int hash = Hashing.murmur3_32_fixed().hashBytes(timerId.getBytes(UTF_8)).asInt();
     return Integer.remainderUnsigned(hash, partitions);
   }
 

@@ -1,18 +1,25 @@
 package dev.belfry.timer;
 
+import com.google.common.hash.Hashing;
+import dev.belfry.codec.Feature;
+import dev.belfry.codec.FormatException;
+import dev.belfry.codec.In;
+import dev.belfry.codec.Out;
+import dev.belfry.codec.TaggedFields;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Payload;
-import dev.belfry.wire.FormatException;
-import dev.belfry.wire.In;
-import dev.belfry.wire.Out;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 
-/** A timer as bytes, in storage and between nodes. Its id is kept apart, in the key. */
+/**
+ * A timer as bytes, in storage and between nodes. Its id is kept apart, in the key. Format 2 is
+ * format 1 followed by {@link TaggedFields}, and a timer that needs none of it is written in format
+ * 1.
+ */
 public final class TimerCodec {
-  private static final int VERSION = 1;
+
   private static final List<Payload.Kind> KINDS =
       List.of(Payload.Kind.NONE, Payload.Kind.TEXT, Payload.Kind.JSON);
 
@@ -21,31 +28,66 @@ public final class TimerCodec {
 
   private TimerCodec() {}
 
-  /** Returns roughly how many bytes a timer takes, without encoding it. */
+  /**
+   * Returns roughly how many bytes a timer takes when stored, without encoding it. A partition's
+   * stored count of bytes adds these up on nodes of every release, so its values must never change.
+   * For memory, see {@link Footprint}.
+   */
   public static int weight(Timer timer) {
-    Callback callback = timer.spec().callback();
-    int weight = 128 + timer.spec().payload().size() + callback.uri().length();
-    if (!callback.headers().isEmpty()) {
-      for (Map.Entry<String, String> header : callback.headers().entrySet()) {
-        weight += header.getKey().length() + header.getValue().length();
+    TimerSpec spec = timer.spec();
+    TimerSpec.OnFailure onFailure = spec.options().onFailure();
+    return 128
+        + responseWeight(timer.history())
+        + spec.payload().size()
+        + weight(spec.callback())
+        + (onFailure == null ? 0 : weight(onFailure.callback()));
+  }
+
+  private static int responseWeight(List<Attempt> history) {
+    int weight = 0;
+    for (int i = 0; i < history.size(); i++) {
+      String response = history.get(i).response();
+      weight += i > 0 && response.equals(history.get(i - 1).response()) ? 0 : response.length();
+    }
+    return weight;
+  }
+
+  private static int weight(Callback callback) {
+    return callback.uri().length() + weight(callback.headers()) + weight(callback.extras());
+  }
+
+  private static int weight(Map<String, String> pairs) {
+    int weight = 0;
+    if (!pairs.isEmpty()) {
+      for (Map.Entry<String, String> pair : pairs.entrySet()) {
+        weight += pair.getKey().length() + pair.getValue().length();
       }
     }
     return weight;
   }
 
+  /** Returns a hash of all that a client can edit in a timer, which firing does not change. */
+  public static long fingerprint(Timer timer) {
+    var firing = Timer.Firing.untried(new UUID(0, 0), 0);
+    var bare = new Timer("", timer.spec(), 0, "", State.PENDING, firing, 0, 0, List.of());
+    byte[] bytes = encode(bare.withStatus(Timer.Status.NONE.withPaused(timer.paused())));
+    return Hashing.farmHashFingerprint64().hashBytes(bytes).asLong();
+  }
+
   public static byte[] encode(Timer timer) {
     Timer.Firing firing = timer.firing();
-    Out out = new Out(weight(timer)).u8(VERSION).u8(timer.state().code());
+    Feature needs = timer.needs();
+    Out out = new Out(weight(timer)).u8(needs.format()).u8(timer.state().code());
     out.number(timer.timeMillis()).number(timer.createdMillis()).number(timer.totalAttempts());
     write(out, firing.deliveryId()).number(firing.dueMillis()).number(firing.attempts());
     out.number(firing.startedMillis()).number(firing.epoch()).text(timer.traceparent());
     out.list(timer.history(), TimerCodec::write);
     write(out, timer.spec());
-    return out.toArray();
+    return (needs == Feature.BASE ? out : OptionalFields.of(timer).write(out)).toArray();
   }
 
   public static Timer decode(String id, byte[] bytes) {
-    In in = new In(bytes).version(VERSION, "a timer");
+    In in = new In(bytes).version(Feature.NEWEST_FORMAT, "a timer");
     State state = State.of(in.u8());
     long time = in.number();
     long created = in.number();
@@ -54,8 +96,29 @@ public final class TimerCodec {
     String traceparent = in.text();
     List<Attempt> history =
         in.list(i -> new Attempt(i.number(), i.number(), (int) i.number(), i.text()));
+    TimerSpec spec = spec(in, bytes);
+    TaggedFields fields = TaggedFields.read(in);
     return new Timer(
-        id, spec(in, bytes), created, traceparent, state, firing, time, total, history);
+        id,
+        OptionalFields.spec(spec, fields),
+        created,
+        traceparent,
+        state,
+        firing,
+        time,
+        total,
+        OptionalFields.history(history, fields),
+        OptionalFields.status(fields),
+        fields.after(OptionalFields.LAST_TAG));
+  }
+
+  /** Writes a timer for a message, where no key holds its id. */
+  public static Out writeWithId(Out out, Timer timer) {
+    return out.text(timer.id()).bytes(encode(timer));
+  }
+
+  public static Timer readWithId(In in) {
+    return decode(in.text(), in.bytes());
   }
 
   public static Out write(Out out, UUID uuid) {
@@ -78,13 +141,21 @@ public final class TimerCodec {
       out.u8('t').number(at.epochMillis());
     } else if (spec.when() instanceof TimerSpec.Recurring recurring) {
       out.u8('r').text(recurring.cron()).text(recurring.timezone());
+    } else if (spec.when() instanceof TimerSpec.Every every) {
+      out.u8('e').number(every.intervalMillis());
     }
-    Callback callback = spec.callback();
-    out.text(callback.transport()).text(callback.method()).text(callback.uri());
-    out.list(callback.headers().entrySet(), (o, h) -> o.text(h.getKey()).text(h.getValue()));
+    write(out, spec.callback());
     out.u8(KINDS.indexOf(spec.payload().kind())).bytes(spec.payload().bytes());
     out.list(spec.tags(), Out::text);
-    RetryPolicy retry = spec.retry();
+    write(out, spec.retry());
+  }
+
+  static void write(Out out, Callback callback) {
+    out.text(callback.transport()).text(callback.method()).text(callback.uri());
+    out.list(callback.headers().entrySet(), (o, h) -> o.text(h.getKey()).text(h.getValue()));
+  }
+
+  static void write(Out out, RetryPolicy retry) {
     boolean usual = retry.equals(USUAL_RETRY);
     out.flag(usual);
     if (!usual) {
@@ -104,26 +175,34 @@ public final class TimerCodec {
           case 'c' -> new TimerSpec.After(in.number(), in.number());
           case 't' -> new TimerSpec.At(in.number());
           case 'r' -> new TimerSpec.Recurring(in.text(), in.text());
+          case 'e' -> new TimerSpec.Every(in.number());
           default -> throw new FormatException("a timer has an unknown kind of schedule");
         };
-    Callback callback = Callback.of(in.text(), in.text(), in.text());
-    int headerCount = in.count();
-    if (headerCount > 0) {
-      Map<String, String> headers = new LinkedHashMap<>();
-      for (int i = 0; i < headerCount; i++) {
-        headers.put(in.text(), in.text());
-      }
-      callback = callback.withHeaders(headers);
-    }
+    Callback callback = callback(in);
     Payload.Kind kind = KINDS.get(in.u8());
     int length = in.count();
     Payload payload = Payload.of(kind, bytes, in.skip(length), length);
     List<String> tags = in.list(In::text);
-    RetryPolicy retry =
-        in.flag()
-            ? USUAL_RETRY
-            : new RetryPolicy(
-                in.count(), in.number(), Double.longBitsToDouble(in.fixed()), in.number());
-    return new TimerSpec(when, callback, payload, tags, retry);
+    return new TimerSpec(when, callback, payload, tags, retry(in));
+  }
+
+  static Callback callback(In in) {
+    Callback callback = Callback.of(in.text(), in.text(), in.text());
+    int headerCount = in.count();
+    if (headerCount == 0) {
+      return callback;
+    }
+    Map<String, String> headers = new LinkedHashMap<>();
+    for (int i = 0; i < headerCount; i++) {
+      headers.put(in.text(), in.text());
+    }
+    return callback.withHeaders(headers);
+  }
+
+  static RetryPolicy retry(In in) {
+    return in.flag()
+        ? USUAL_RETRY
+        : new RetryPolicy(
+            in.count(), in.number(), Double.longBitsToDouble(in.fixed()), in.number());
   }
 }

@@ -1,4 +1,7 @@
-/** Internal. What a timer is, how it changes and what can be asked of it. */
+/**
+ * What a timer is, how it moves between states, and its stored bytes. The values are immutable, so
+ * any thread may use them. Start with {@link Timer}.
+ */
 @NullMarked
 package dev.belfry.timer;
 

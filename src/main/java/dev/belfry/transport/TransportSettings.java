@@ -1,32 +1,41 @@
 package dev.belfry.transport;
 
+import static dev.belfry.transport.WebhookSettings.parse;
+
 import dev.belfry.config.Key;
 import dev.belfry.config.Settings;
 import dev.belfry.config.StartException;
+import dev.belfry.credentials.Reloader;
+import dev.belfry.transport.builtin.HttpTransport;
+import dev.belfry.transport.builtin.TcpTransport;
+import dev.belfry.transport.net.AddressPolicy;
+import dev.belfry.transport.net.HostList;
+import dev.belfry.transport.net.NameLookup;
+import dev.belfry.transport.registry.TransportConfig;
+import io.vertx.core.Vertx;
 import io.vertx.core.json.JsonObject;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The settings of all transports, checked. Not a record, so that no secret is ever printed. */
-public final class TransportSettings {
+public final class TransportSettings implements TransportConfig {
   static final Key<List<String>> EXTRA =
       Key.list("transport", List.of(), "Extra transports to load, by path or Node module name.");
   static final Key<String> DIR =
       Key.text("transports:dir", "", "A folder of transports, watched while the node runs.");
   static final Key<Duration> TIMEOUT =
       Key.millis("transports:timeout", 15_000, "Time allowed for a delivery, except by http.");
+  static final Key<Duration> MAX_AGE =
+      Key.millis(
+          "transports:maxConnectionAge",
+          60_000,
+          "How long http and tcp reuse a connection before they look its name up again.");
   static final Key<Duration> HTTP_TIMEOUT =
       Key.millis("transports:http:timeout", 15_000, "Time allowed for a whole HTTP exchange.");
-  static final Key<List<String>> SECRETS =
-      Key.list("transports:http:secrets", List.of(), "Standard Webhooks secrets to sign with.")
-          .secret();
-  static final Key<String> CA =
-      Key.text("transports:http:ca", "", "A PEM file of certificates to trust besides the JVM's.");
   static final Key<List<String>> HTTP_ALLOW =
       Key.list("transports:http:allow", List.of(), "If set, the only hosts and ranges to call.");
   static final Key<List<String>> HTTP_DENY =
@@ -43,9 +52,17 @@ public final class TransportSettings {
           EXTRA,
           DIR,
           TIMEOUT,
+          MAX_AGE,
           HTTP_TIMEOUT,
-          SECRETS,
-          CA,
+          WebhookSettings.SECRETS,
+          WebhookSettings.CA,
+          WebhookSettings.CERT,
+          WebhookSettings.KEY,
+          WebhookSettings.CERTS,
+          WebhookSettings.HTTP2,
+          WebhookSettings.PROXY,
+          WebhookSettings.NO_PROXY,
+          WebhookSettings.PROXY_FROM_ENV,
           HTTP_ALLOW,
           HTTP_DENY,
           TCP_ALLOW,
@@ -53,7 +70,8 @@ public final class TransportSettings {
           Key.open("transports:*:*", "Given to the transport of that name."));
 
   private final Settings settings;
-  private final HttpTransport.Options http;
+  private final WebhookSettings webhooks;
+  private final AddressPolicy httpPolicy;
   private final AddressPolicy tcpPolicy;
   private final Duration longestTimeout;
 
@@ -61,11 +79,8 @@ public final class TransportSettings {
     this.settings = settings;
     refuseUnknownKeys("http");
     refuseUnknownKeys("tcp");
-    this.http =
-        new HttpTransport.Options(
-            policy(HTTP_ALLOW, HTTP_DENY),
-            parse(SECRETS, Signer::keys),
-            parse(CA, file -> Trust.including(file.isEmpty() ? null : Path.of(file))));
+    this.httpPolicy = policy(HTTP_ALLOW, HTTP_DENY);
+    this.webhooks = new WebhookSettings(settings, System.getenv());
     this.tcpPolicy =
         policy(
             settings.isSet(TCP_ALLOW) ? TCP_ALLOW : HTTP_ALLOW,
@@ -78,6 +93,11 @@ public final class TransportSettings {
     return new TransportSettings(settings);
   }
 
+  /** Returns whether {@code http} may call only the hosts that an operator has listed. */
+  public boolean hasAllowList() {
+    return !settings.get(HTTP_ALLOW).isEmpty();
+  }
+
   List<String> extra() {
     return settings.get(EXTRA);
   }
@@ -87,15 +107,26 @@ public final class TransportSettings {
     return dir.isEmpty() ? null : Path.of(dir).toAbsolutePath().normalize();
   }
 
-  HttpTransport.Options http() {
-    return http;
+  /** Makes the {@code http} transport. Reads its files, so blocks. */
+  HttpTransport http(Vertx vertx, NameLookup names, Reloader reloader) {
+    webhooks.logProxies(httpPolicy);
+    return new HttpTransport(
+        new HttpTransport.Options(
+            httpPolicy,
+            names,
+            settings.get(MAX_AGE),
+            webhooks.signer(reloader),
+            webhooks.tls(reloader, vertx),
+            webhooks.proxies(),
+            settings.get(WebhookSettings.HTTP2)));
   }
 
-  AddressPolicy tcpPolicy() {
-    return tcpPolicy;
+  TcpTransport tcp(NameLookup names) {
+    return new TcpTransport(tcpPolicy, names, settings.get(MAX_AGE));
   }
 
-  Duration timeout(String transport) {
+  @Override
+  public Duration timeout(String transport) {
     return settings.get(transport.equals("http") ? HTTP_TIMEOUT : TIMEOUT);
   }
 
@@ -103,21 +134,14 @@ public final class TransportSettings {
     return longestTimeout;
   }
 
-  /** Returns a fresh copy of one transport's own settings. */
-  JsonObject of(String transport) {
+  @Override
+  public JsonObject of(String transport) {
     return new JsonObject(settings.section("transports:" + transport));
   }
 
   private AddressPolicy policy(Key<List<String>> allow, Key<List<String>> deny) {
-    return new AddressPolicy(parse(allow, HostList::parse), parse(deny, HostList::parse));
-  }
-
-  private <T, R> R parse(Key<T> key, Function<T, R> parser) {
-    try {
-      return parser.apply(settings.get(key));
-    } catch (IllegalArgumentException e) {
-      throw settings.invalid(key, Reasons.of(e));
-    }
+    return new AddressPolicy(
+        parse(settings, allow, HostList::parse), parse(settings, deny, HostList::parse));
   }
 
   /** Any key may go to a plug-in, but a misspelt deny list of a built-in must not pass unseen. */

@@ -1,12 +1,22 @@
 package dev.belfry.transport;
 
 import dev.belfry.config.StartException;
-import dev.belfry.delivery.Courier;
+import dev.belfry.credentials.Reloader;
+import dev.belfry.engine.delivery.DeliveryGateway;
 import dev.belfry.nats.Nats;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Transport;
-import dev.belfry.transport.TransportStatus.State;
+import dev.belfry.transport.builtin.HttpTransport;
+import dev.belfry.transport.builtin.NatsTransport;
+import dev.belfry.transport.net.ErrorText;
+import dev.belfry.transport.net.NameLookup;
+import dev.belfry.transport.plugin.Plugins;
+import dev.belfry.transport.registry.TransportRegistry;
+import dev.belfry.transport.registry.TransportSource;
+import dev.belfry.transport.registry.TransportStatus;
+import dev.belfry.transport.registry.TransportStatus.State;
+import dev.belfry.transport.registry.TransportVerticle;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.internal.ContextInternal;
@@ -23,35 +33,50 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A node's transports: built in, given by the application, and loaded from files. Thread-safe. */
-public final class Transports implements Courier {
+public final class Transports implements DeliveryGateway {
   private final ContextInternal context;
   private final TransportSettings settings;
-  private final Registry registry;
+  private final TransportRegistry registry;
   private final Plugins plugins;
+  private final HttpTransport http;
   private @Nullable Future<Void> closing;
 
-  private Transports(Vertx vertx, TransportSettings settings) {
+  private Transports(Vertx vertx, TransportSettings settings, HttpTransport http) {
+    this.http = http;
     this.context = ((VertxInternal) vertx).createEventLoopContext();
     this.settings = settings;
-    this.registry = new Registry(context, settings);
+    this.registry = new TransportRegistry(context, settings);
     this.plugins = new Plugins(context, registry, settings.dir());
   }
 
-  /** Deploys the built-in transports, the application's own, and those that the settings name. */
+  /**
+   * Deploys the built-in transports, the application's own, and those that the settings name. Reads
+   * certificates and secrets on the calling thread.
+   */
   public static Future<Transports> start(
-      Vertx vertx, TransportSettings settings, Map<String, Transport> embedded) {
-    Transports transports = new Transports(vertx, settings);
+      Vertx vertx,
+      TransportSettings settings,
+      NameLookup names,
+      Reloader reloader,
+      Map<String, Transport> embedded) {
+    Transports transports = new Transports(vertx, settings, settings.http(vertx, names, reloader));
     vertx.registerVerticleFactory(transports.registry);
     return transports
         .registry
-        .onContext(() -> transports.deployAll(embedded))
+        .onContext(() -> transports.deployAll(settings.tcp(names), embedded))
         .map(transports)
         .recover(failure -> transports.close().transform(closed -> Future.failedFuture(failure)));
   }
 
+  /** Runs the code that an HTTP call needs, without calling any receiver. */
+  public Future<Outcome> warmUp() {
+    return registry.onContext(() -> http.warmUp(context.owner()));
+  }
+
   /** Deploys a transport of the application's, in place of its earlier one of that name. */
   public Future<Void> register(String name, Transport transport) {
-    return registry.onContext(() -> registry.deploy(name, Origin.EMBEDDED, transport).mapEmpty());
+    return registry.onContext(
+        () -> registry.deploy(name, TransportSource.EMBEDDED, transport).mapEmpty());
   }
 
   /**
@@ -63,13 +88,14 @@ public final class Transports implements Courier {
         () ->
             registry.find("nats") != null
                 ? Future.succeededFuture()
-                : deployAtStart("nats", Origin.BUILT_IN, new NatsTransport(nats)).mapEmpty());
+                : deployAtStart("nats", TransportSource.BUILT_IN, new NatsTransport(nats))
+                    .mapEmpty());
   }
 
   /**
-   * Judges a callback at create. A built-in transport's verdict is complete on return; another's
-   * may complete on any thread. Fails only with an {@link IllegalArgumentException} that names the
-   * field.
+   * Checks a callback when its timer is created. A built-in transport's result is complete on
+   * return; another's may complete on any thread. Fails only with an {@link
+   * IllegalArgumentException} that names the field.
    */
   public Future<Void> check(Callback callback) {
     TransportVerticle verticle = registry.find(callback.transport());
@@ -84,7 +110,13 @@ public final class Transports implements Courier {
     return Future.failedFuture(
         new IllegalArgumentException(
             "callback.transport \"%s\" is unknown; the known transports are %s"
-                .formatted(Reasons.clean(callback.transport()), known)));
+                .formatted(ErrorText.clean(callback.transport()), known)));
+  }
+
+  /** Returns whether a transport may be given an array as data. An unknown one fails elsewhere. */
+  public boolean acceptsArrays(String transport) {
+    TransportVerticle verticle = registry.find(transport);
+    return verticle == null || verticle.acceptsArrays();
   }
 
   /** Returns the body of {@code GET /transports}. */
@@ -92,16 +124,16 @@ public final class Transports implements Courier {
     Map<Path, TransportStatus> failures = new HashMap<>(plugins.failures());
     List<TransportStatus> statuses = new ArrayList<>();
     for (TransportVerticle verticle : registry.all()) {
-      String trouble = verticle.trouble();
-      State state = trouble == null ? State.RUNNING : State.UNAVAILABLE;
-      TransportStatus newer = failures.get(verticle.origin().file());
+      String unavailableReason = verticle.unavailableReason();
+      State state = unavailableReason == null ? State.RUNNING : State.UNAVAILABLE;
+      TransportStatus newer = failures.get(verticle.source().file());
       String error =
-          trouble == null && newer != null
+          unavailableReason == null && newer != null
               ? "an older version is running, as the file cannot be loaded: " + newer.error()
-              : trouble;
-      statuses.add(new TransportStatus(verticle.name(), verticle.origin(), state, error));
+              : unavailableReason;
+      statuses.add(new TransportStatus(verticle.name(), verticle.source(), state, error));
     }
-    statuses.forEach(deployed -> failures.remove(deployed.origin().file()));
+    statuses.forEach(deployed -> failures.remove(deployed.source().file()));
     statuses.addAll(failures.values());
     statuses.sort(Comparator.comparing(TransportStatus::name));
     return JsonObject.of(
@@ -111,7 +143,7 @@ public final class Transports implements Courier {
   @Override
   public boolean has(String transport) {
     TransportVerticle verticle = registry.find(transport);
-    return verticle != null && verticle.trouble() == null;
+    return verticle != null && verticle.unavailableReason() == null;
   }
 
   @Override
@@ -120,15 +152,15 @@ public final class Transports implements Courier {
   }
 
   @Override
-  public void deliver(List<? extends Call> calls) {
-    Map<String, List<Call>> byTransport = new HashMap<>(4);
-    for (Call call : calls) {
+  public void deliver(List<? extends PendingDelivery> calls) {
+    Map<String, List<PendingDelivery>> byTransport = new HashMap<>(4);
+    for (PendingDelivery call : calls) {
       byTransport.computeIfAbsent(call.callback().transport(), name -> new ArrayList<>()).add(call);
     }
     byTransport.forEach(this::deliver);
   }
 
-  private void deliver(String name, List<Call> calls) {
+  private void deliver(String name, List<PendingDelivery> calls) {
     // A version that refuses has been replaced since the lookup, so the next lookup differs.
     for (var verticle = registry.find(name); verticle != null; verticle = registry.find(name)) {
       if (verticle.offer(calls)) {
@@ -150,11 +182,12 @@ public final class Transports implements Courier {
     return closing;
   }
 
-  private Future<Void> deployAll(Map<String, Transport> embedded) {
+  private Future<Void> deployAll(Transport tcp, Map<String, Transport> embedded) {
     List<Future<?>> deployments = new ArrayList<>();
-    deployments.add(deployAtStart("http", Origin.BUILT_IN, new HttpTransport(settings.http())));
-    deployments.add(deployAtStart("tcp", Origin.BUILT_IN, new TcpTransport(settings.tcpPolicy())));
-    embedded.forEach((name, own) -> deployments.add(deployAtStart(name, Origin.EMBEDDED, own)));
+    deployments.add(deployAtStart("http", TransportSource.BUILT_IN, http));
+    deployments.add(deployAtStart("tcp", TransportSource.BUILT_IN, tcp));
+    embedded.forEach(
+        (name, own) -> deployments.add(deployAtStart(name, TransportSource.EMBEDDED, own)));
     return Future.join(deployments).compose(deployed -> plugins.start(settings.extra()));
   }
 
@@ -163,13 +196,13 @@ public final class Transports implements Courier {
     return Future.join(registry.undeployAll(), loads).compose(stopped -> plugins.close());
   }
 
-  private Future<?> deployAtStart(String name, Origin origin, Transport transport) {
+  private Future<?> deployAtStart(String name, TransportSource source, Transport transport) {
     return registry
-        .deploy(name, origin, transport)
+        .deploy(name, source, transport)
         .recover(
             failure ->
                 Future.failedFuture(
                     new StartException(
-                        "transport " + name + " cannot start: " + Reasons.of(failure), failure)));
+                        "transport " + name + " cannot start: " + ErrorText.of(failure), failure)));
   }
 }

@@ -1,4 +1,9 @@
-/** Internal. The registry of transports, the built-in ones, and the loading of plug-ins. */
+/**
+ * The entry point to transports, which carry a due timer to its receiver, and their settings. The
+ * subpackages have the registry, the built-in transports and the plug-ins.
+ *
+ * <p>Any thread may call it. Start reading at {@code Transports}.
+ */
 @NullMarked
 package dev.belfry.transport;
 

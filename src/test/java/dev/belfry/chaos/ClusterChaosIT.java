@@ -6,6 +6,7 @@ import dev.belfry.promise.Promises;
 import dev.belfry.testing.BelfryProcess;
 import dev.belfry.testing.NatsServer;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.BeforeAll;
 
 /** Three nodes on three NATS servers, under load, as processes die. */
@@ -40,7 +41,7 @@ class ClusterChaosIT extends SharedCluster {
 
   @Scenario
   void twoOfThreeAreKilledAndReturnWithStaleDisks() {
-    try (Agenda agenda = new Agenda(b)) {
+    try (BackgroundTimers agenda = new BackgroundTimers(b)) {
       // Some partitions lose their owner and their standby, and are rebuilt from the log.
       load.during(() -> fleet.kill(b, c));
       fleet.awaitBalance();
@@ -73,18 +74,18 @@ class ClusterChaosIT extends SharedCluster {
 
   @Scenario
   void aNodeIsKilledInTheMiddleOfItsHandOver() {
-    // It cannot finish stopping while the outcomes of these calls are still to be passed on.
-    load.holdCalls(2000, 30);
     int share = fleet.owned(c, a);
-    fleet.withdraw(c);
     load.during(
         () -> {
+          // It cannot finish stopping while the outcomes of these calls are still to be passed on.
+          load.withholdAnswers(30);
+          fleet.withdraw(c);
           c.signal("TERM");
           Eventually.holds(() -> "a partition has moved", () -> fleet.owned(c, a) < share);
           assertThat(c.isAlive()).as("it is still handing over").isTrue();
           fleet.kill(c);
+          load.releaseAnswers();
         });
-    load.holdCalls(30, 0);
     fleet.awaitBalance();
     load.finish("a kill in the middle of a hand-over");
   }
@@ -92,23 +93,18 @@ class ClusterChaosIT extends SharedCluster {
   @Scenario
   void anOwnerIsKilledInTheMiddleOfACheckpoint() {
     // Copying these forward takes seconds, and replacing them makes the log outgrow them.
-    List<String> heavy = Streams.idsIn(5, "heavy" + System.nanoTime()).limit(20).toList();
+    List<String> heavy = JetStreamProbe.idsIn(5, "heavy" + System.nanoTime()).limit(20).toList();
     heavy.forEach(load::storeHeavy);
     BelfryProcess owner = fleet.ownerOf(5);
     Eventually.holds(
-        () -> "a checkpoint has begun",
+        () -> "the owner is frozen in a checkpoint",
         () -> {
           heavy.subList(0, 3).forEach(load::storeHeavy);
-          return Streams.isCheckpointing(nats, 5);
+          return JetStreamProbe.isCheckpointing(nats, 5) && freezeInCheckpoint(owner, 5);
         });
-    load.during(
-        () -> {
-          owner.signal("STOP");
-          boolean interrupted = Streams.isCheckpointing(nats, 5);
-          fleet.kill(owner);
-          assertThat(interrupted).as("the checkpoint was unfinished").isTrue();
-        });
-    Eventually.holds(() -> "a successor has finished it", () -> !Streams.isCheckpointing(nats, 5));
+    load.during(() -> fleet.kill(owner));
+    Eventually.holds(
+        () -> "a successor has finished it", () -> !JetStreamProbe.isCheckpointing(nats, 5));
 
     // Its partitions come back to it built from the trimmed log alone.
     fleet.deleteDisk(owner);
@@ -153,7 +149,7 @@ class ClusterChaosIT extends SharedCluster {
           nats.kill();
           nats.servers().forEach(NatsServer.Server::wipe);
           nats.restart();
-          Streams.awaitEveryPartitionWritable(a);
+          JetStreamProbe.awaitEveryPartitionWritable(a);
         });
     fleet.awaitBalance();
     load.finish("all of NATS's data deleted");
@@ -161,12 +157,12 @@ class ClusterChaosIT extends SharedCluster {
 
   @Scenario(longOnly = true)
   void aNatsServerFreezesAndWakesAsAFormerLeader() {
-    NatsServer.Server server = Streams.busiestLeader(nats);
+    NatsServer.Server server = JetStreamProbe.busiestLeader(nats);
     load.during(
         () -> {
           server.signal("STOP");
           try {
-            Streams.awaitEveryPartitionWritable(a);
+            JetStreamProbe.awaitEveryPartitionWritable(a);
             load.carryOn();
           } finally {
             server.signal("CONT");
@@ -179,13 +175,13 @@ class ClusterChaosIT extends SharedCluster {
 
   @Scenario(longOnly = true)
   void aMachineDiesWithItsNodeAndItsNatsServer() {
-    NatsServer.Server server = Streams.busiestLeader(nats);
+    NatsServer.Server server = JetStreamProbe.busiestLeader(nats);
     load.during(
         () -> {
           server.kill();
           fleet.kill(b);
           try {
-            Streams.awaitEveryPartitionWritable(a);
+            JetStreamProbe.awaitEveryPartitionWritable(a);
             load.carryOn();
           } finally {
             server.restart();
@@ -198,17 +194,17 @@ class ClusterChaosIT extends SharedCluster {
 
   @Scenario
   void aNatsServerIsKilled() {
-    NatsServer.Server server = Streams.busiestLeader(nats);
+    NatsServer.Server server = JetStreamProbe.busiestLeader(nats);
     load.during(
         () -> {
           server.kill();
           try {
-            Streams.awaitEveryPartitionWritable(a);
+            JetStreamProbe.awaitEveryPartitionWritable(a);
             load.carryOn();
           } finally {
             server.restart();
           }
-          Streams.awaitEveryPartitionWritable(a);
+          JetStreamProbe.awaitEveryPartitionWritable(a);
         });
     load.finish("a NATS server killed");
   }
@@ -224,7 +220,7 @@ class ClusterChaosIT extends SharedCluster {
           } finally {
             nats.restart();
           }
-          Streams.awaitEveryPartitionWritable(a);
+          JetStreamProbe.awaitEveryPartitionWritable(a);
         });
     fleet.awaitBalance();
     load.finish("all of NATS restarted");
@@ -247,10 +243,28 @@ class ClusterChaosIT extends SharedCluster {
   void aStreamIsDeletedAndItsOwnerRestoresIt() {
     load.during(
         () -> {
-          Streams.delete(nats, 0);
-          Streams.awaitEveryPartitionWritable(a);
+          JetStreamProbe.delete(nats, 0);
+          JetStreamProbe.awaitEveryPartitionWritable(a);
         });
     load.carryOn();
     load.finish("a stream deleted");
+    JetStreamProbe.snapshotMetadata(nats);
+  }
+
+  /** A checkpoint that was just seen may be over by the time that its owner is frozen. */
+  private boolean freezeInCheckpoint(BelfryProcess owner, int partition) {
+    AtomicBoolean unfinished = new AtomicBoolean();
+    load.during(
+        () -> {
+          owner.signal("STOP");
+          try {
+            unfinished.set(JetStreamProbe.isCheckpointing(nats, partition));
+          } finally {
+            if (!unfinished.get()) {
+              owner.signal("CONT");
+            }
+          }
+        });
+    return unfinished.get();
   }
 }

@@ -8,13 +8,13 @@ import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionTimeoutException;
 
 /** Waits for conditions on nodes that may not be answering just now. */
-final class Eventually {
+public final class Eventually {
   private static final Duration PATIENCE = Duration.ofSeconds(60);
 
   private Eventually() {}
 
   /** Fails, with a description that is made at that moment, unless the condition comes true. */
-  static void holds(Supplier<String> what, Callable<Boolean> condition) {
+  public static void holds(Supplier<String> what, Callable<Boolean> condition) {
     if (!gives(condition)) {
       throw new AssertionError("gave up waiting until " + what.get());
     }

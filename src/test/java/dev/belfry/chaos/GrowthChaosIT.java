@@ -13,12 +13,12 @@ import org.junit.jupiter.api.TestInfo;
 /** Planned changes of size, under load. None is a fault, so none may repeat a call. */
 class GrowthChaosIT {
   private final NatsServer nats = NatsServer.start();
-  private Fleet fleet;
+  private ProcessCluster fleet;
   private Load load;
 
   @BeforeEach
   void prepare(TestInfo test) {
-    fleet = new Fleet(test.getTestMethod().orElseThrow().getName());
+    fleet = new ProcessCluster(test.getTestMethod().orElseThrow().getName());
     load = new Load(fleet::serving);
   }
 
@@ -35,7 +35,7 @@ class GrowthChaosIT {
     fleet.start(first);
     load.carryOn();
     fleet.stop(first);
-    fleet.start(first.flags(Fleet.joining(nats)));
+    fleet.start(first.flags(ProcessCluster.joining(nats)));
 
     fleet.start(fleet.member(nats));
     fleet.start(fleet.member(nats), fleet.member(nats), fleet.member(nats));
@@ -75,7 +75,7 @@ class GrowthChaosIT {
       lonersClientsUse.clear();
       fleet.stop(loner);
 
-      fleet.start(loner.flags(Fleet.joining(nats)));
+      fleet.start(loner.flags(ProcessCluster.joining(nats)));
       lonersClientsUse.add(member);
       fleet.awaitBalance();
       lonersLoad.finish("a lone node's timers, merged into a cluster");

@@ -14,21 +14,21 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /**
- * Three nodes whose every connection passes through a {@link Link}. There is one NATS server, since
- * a cluster of them would tell the nodes its own addresses.
+ * Three nodes whose every connection passes through a {@link CuttableProxy}. There is one NATS
+ * server, since a cluster of them would tell the nodes its own addresses.
  */
 class LinksChaosIT extends SharedCluster {
   private final Vertx vertx = Vertx.vertx();
-  private final List<Link> toNats = new ArrayList<>();
-  private final List<Link> channels = new ArrayList<>();
+  private final List<CuttableProxy> toNats = new ArrayList<>();
+  private final List<CuttableProxy> channels = new ArrayList<>();
 
   @BeforeAll
   void prepare() {
     nats = NatsServer.start(1, 128 << 20, "");
     for (int i = 0; i < 3; i++) {
       int channelPort = Ports.free();
-      toNats.add(new Link(vertx, nats.servers().get(0).port()));
-      channels.add(new Link(vertx, channelPort));
+      toNats.add(new CuttableProxy(vertx, nats.servers().get(0).port()));
+      channels.add(new CuttableProxy(vertx, channelPort));
       fleet.lone(
           "--nats:hosts=" + toNats.get(i).address(),
           "--channel:port=" + channelPort,
@@ -38,8 +38,8 @@ class LinksChaosIT extends SharedCluster {
 
   @AfterEach
   void mendLinks() {
-    toNats.forEach(Link::mend);
-    channels.forEach(Link::mend);
+    toNats.forEach(CuttableProxy::mend);
+    channels.forEach(CuttableProxy::mend);
   }
 
   @AfterAll
@@ -73,10 +73,10 @@ class LinksChaosIT extends SharedCluster {
   @Scenario
   void nodesAreCutOffFromEachOtherButNotFromNats() {
     // No owner loses its log, so no call may repeat.
-    channels.forEach(Link::cut);
+    channels.forEach(CuttableProxy::cut);
     Eventually.holds(() -> "a forwarded request fails", () -> !load.failures().isEmpty());
     load.carryOn();
-    channels.forEach(Link::mend);
+    channels.forEach(CuttableProxy::mend);
 
     fleet.awaitBalance();
     load.finish("nodes cut off from each other");
@@ -86,7 +86,7 @@ class LinksChaosIT extends SharedCluster {
   void natsRunsOutOfStorage() {
     load.during(
         () -> {
-          Streams.fill(nats);
+          JetStreamProbe.fill(nats);
           try {
             Eventually.holds(() -> "a request is refused", () -> !load.failures().isEmpty());
             for (BelfryProcess node : fleet.all()) {
@@ -94,7 +94,7 @@ class LinksChaosIT extends SharedCluster {
                   () -> "/ready says 503", () -> node.get("/ready").statusCode() == 503);
             }
           } finally {
-            Streams.free(nats);
+            JetStreamProbe.free(nats);
           }
           fleet.awaitBalance();
         });

@@ -2,6 +2,8 @@ package dev.belfry.chaos;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Maps;
 import dev.belfry.promise.History;
 import dev.belfry.promise.Promises;
 import dev.belfry.testing.BelfryProcess;
@@ -19,9 +21,14 @@ import io.vertx.core.http.RequestOptions;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -36,12 +43,15 @@ import java.util.stream.Stream;
  * firings. Some are <em>sleepers</em>, due long after the scenario; half of those are cancelled at
  * once. Cancelling them all at the end shows whether any was lost or came back.
  */
-final class Load implements AutoCloseable {
-  private static final int TIMERS_A_SECOND = Scenario.LONG ? 300 : 80;
+public final class Load implements AutoCloseable {
+  /** In the short run two clusters share the cores, and must leave some to a node that starts. */
+  private static final int TIMERS_A_SECOND = Scenario.LONG ? 300 : 40;
+
   private static final int MAX_TIMEOUT_MILLIS = Scenario.LONG ? 5000 : 1000;
   private static final int SLEEPER_MILLIS = 3_600_000;
   private static final int TICK_MILLIS = 25;
   private static final int MAX_UNANSWERED = 600;
+  private static final int CANCELS_AT_ONCE = 32;
 
   /** How long before a fault a call may have come, with its outcome still on its way to the log. */
   private static final long IN_FLIGHT_MILLIS = 2000;
@@ -68,18 +78,28 @@ final class Load implements AutoCloseable {
   private final AtomicInteger unanswered = new AtomicInteger();
   private final AtomicInteger acknowledged = new AtomicInteger();
   private final AtomicInteger held = new AtomicInteger();
+  private final Map<String, Long> leftAlone = new ConcurrentHashMap<>();
+  private final AtomicLong worstLeftAloneMillis = new AtomicLong();
+  private final int timersASecond;
   private final long ticker;
   private volatile int holdMillis = 30;
+  private volatile CompletableFuture<Void> released = CompletableFuture.completedFuture(null);
 
   /** Starts sending to whichever nodes are in service at each moment. */
-  Load(Supplier<List<BelfryProcess>> serving) {
+  public Load(Supplier<List<BelfryProcess>> serving) {
+    this(serving, TIMERS_A_SECOND);
+  }
+
+  /** Likewise, at a rate that is a multiple of 40. */
+  public Load(Supplier<List<BelfryProcess>> serving, int timersASecond) {
     this.serving = serving;
+    this.timersASecond = timersASecond;
     this.ticker = vertx.setPeriodic(TICK_MILLIS, tick -> tick());
   }
 
   /** Waits until the nodes have acknowledged another stretch of requests, and made some calls. */
-  void carryOn() {
-    int requests = acknowledged.get() + TIMERS_A_SECOND * (Scenario.LONG ? 6 : 1);
+  public void carryOn() {
+    int requests = acknowledged.get() + timersASecond * (Scenario.LONG ? 6 : 1);
     int calls = receiver.calls().size() + 10;
     Eventually.holds(
         () -> "the load gets through; it last met " + lastFailures(),
@@ -87,16 +107,82 @@ final class Load implements AutoCloseable {
   }
 
   /** Runs a fault. Calls made while it lasts, or just before, may be repeated; no others may. */
-  void during(Runnable fault) {
+  public void during(Runnable fault) {
     long fromMillis = System.currentTimeMillis() - IN_FLIGHT_MILLIS - holdMillis;
     fault.run();
     history.fault(fromMillis, System.currentTimeMillis() + IN_FLIGHT_MILLIS);
+  }
+
+  /** Notes that a node may be taken for dead at any time, so that any call may be repeated. */
+  void expectFaultsThroughout() {
+    history.fault(0, Long.MAX_VALUE);
+  }
+
+  /**
+   * Stores timers that fall due steadily after a delay. Every other one is cancelled or replaced,
+   * 60 ms or 1.5 s before it is due. If any is refused, as during an election, it begins again, so
+   * that no call is awaited for a timer that was never stored.
+   */
+  void storeAhead(long delayMillis, int seconds) {
+    Eventually.holds(
+        () -> "all timers are stored; the load last met " + lastFailures(),
+        () -> tryStoreAhead(System.currentTimeMillis() + delayMillis, seconds));
+  }
+
+  private boolean tryStoreAhead(long firstDueMillis, int seconds) {
+    leftAlone.clear();
+    worstLeftAloneMillis.set(0);
+    List<Future<Boolean>> stored = new ArrayList<>();
+    for (int i = 0; i < seconds * timersASecond; i++) {
+      String id = "t" + NAMES.incrementAndGet();
+      long dueMillis = firstDueMillis + i * 1000L / timersASecond;
+      stored.add(create(id, dueMillis));
+      if (i % 2 == 0) {
+        leftAlone.put(id, dueMillis);
+      } else {
+        boolean replaces = random.nextBoolean();
+        long sendMillis = dueMillis - (random.nextBoolean() ? 60 : 1_500);
+        unanswered.incrementAndGet();
+        vertx
+            .timer(Math.max(1, sendMillis - System.currentTimeMillis()))
+            .compose(elapsed -> replaces ? replace(id) : cancel(id))
+            .onComplete(done -> unanswered.decrementAndGet());
+      }
+    }
+    Future.join(stored).await();
+    return stored.stream().allMatch(Future::result);
+  }
+
+  /** Waits until those timers have begun to fall due. */
+  void awaitFirstStoredAhead() {
+    int waiting = leftAlone.size();
+    Eventually.holds(
+        () -> "the first of them is called", () -> leftAlone.size() < Math.max(1, waiting));
+  }
+
+  /**
+   * Waits for the first call of each of those that is left alone, and returns how late the latest
+   * was.
+   */
+  long awaitStoredAhead() {
+    Eventually.holds(() -> "these are called: " + leftAlone.keySet(), leftAlone::isEmpty);
+    return worstLeftAloneMillis.get();
   }
 
   /** Makes the receiver slow to answer, and waits until it holds this many calls. */
   void holdCalls(int millis, int count) {
     holdMillis = millis;
     Eventually.holds(() -> count + " calls are in flight", () -> held.get() >= count);
+  }
+
+  /** Answers no call until {@link #releaseAnswers}, and waits until this many are in flight. */
+  void withholdAnswers(int count) {
+    released = new CompletableFuture<>();
+    holdCalls(holdMillis, held.get() + count);
+  }
+
+  void releaseAnswers() {
+    released.complete(null);
   }
 
   /** Stores a sleeper of about 200 kB, or replaces it, and waits for the answer. */
@@ -114,18 +200,17 @@ final class Load implements AutoCloseable {
   }
 
   /** Returns the 503s and lost answers so far, from nodes that were in service. */
-  List<String> failures() {
+  public List<String> failures() {
     return List.copyOf(failures);
   }
 
   /** Stops the clients, waits for all that is owed, and fails unless every promise was kept. */
-  Promises finish(String scenario) {
+  public Promises finish(String scenario) {
     vertx.cancelTimer(ticker);
     Eventually.holds(() -> "every request is answered", () -> unanswered.get() == 0);
-    for (String id : sleepers) {
-      Eventually.holds(
-          () -> "a sleeper can be cancelled: " + lastFailures(), () -> cancel(id).await());
-    }
+    history.sideStreams(
+        serving.get().get(0).get("/cluster").body().contains("\"sideStream\":true"));
+    Iterables.partition(sleepers, CANCELS_AT_ONCE).forEach(this::cancelAll);
     Eventually.gives(() -> nothingIsLive() && !Promises.check(history).stillOwed());
     Promises promises = Promises.check(history);
     System.out.println(scenario + ": " + promises);
@@ -141,6 +226,17 @@ final class Load implements AutoCloseable {
     vertx.close().await();
   }
 
+  private void cancelAll(List<String> ids) {
+    Set<String> left = new HashSet<>(ids);
+    Eventually.holds(
+        () -> "the sleepers can be cancelled: " + lastFailures(),
+        () -> {
+          Map<String, Future<Boolean>> answers = Maps.toMap(left, this::cancel);
+          left.removeIf(id -> answers.get(id).await());
+          return left.isEmpty();
+        });
+  }
+
   /** An empty page that has a cursor is not the end, and a failed call is pending again. */
   private boolean nothingIsLive() {
     BelfryProcess node = serving.get().get(0);
@@ -151,7 +247,7 @@ final class Load implements AutoCloseable {
   }
 
   private void tick() {
-    int count = TIMERS_A_SECOND * TICK_MILLIS / 1000;
+    int count = timersASecond * TICK_MILLIS / 1000;
     for (int i = 0; i < count && unanswered.get() < MAX_UNANSWERED; i++) {
       String id = "t" + NAMES.incrementAndGet();
       unanswered.incrementAndGet();
@@ -250,6 +346,11 @@ final class Load implements AutoCloseable {
   }
 
   private void receive(Receiver.Call call, HttpServerResponse response) {
+    Long dueMillis = leftAlone.get(call.timerId());
+    if (dueMillis != null) {
+      worstLeftAloneMillis.accumulateAndGet(call.arrivedMillis() - dueMillis, Math::max);
+      leftAlone.remove(call.timerId());
+    }
     boolean accepted = call.attempt() > 1 || random.nextInt(20) > 0;
     history.called(
         call.timerId(),
@@ -259,12 +360,15 @@ final class Load implements AutoCloseable {
         call.arrivedMillis(),
         accepted);
     held.incrementAndGet();
-    vertx.setTimer(
-        holdMillis,
-        elapsed -> {
-          held.decrementAndGet();
-          response.setStatusCode(accepted ? 200 : 500).end();
-        });
+    vertx
+        .timer(holdMillis)
+        .toCompletionStage()
+        .runAfterBoth(
+            released,
+            () -> {
+              held.decrementAndGet();
+              response.setStatusCode(accepted ? 200 : 500).end();
+            });
   }
 
   private String body(String version, long dueMillis) {

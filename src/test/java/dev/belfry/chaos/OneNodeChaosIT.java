@@ -5,7 +5,7 @@ import dev.belfry.testing.BelfryProcess;
 class OneNodeChaosIT {
   @Scenario
   void aNodeKilledAgainAndAgainKeepsEveryPromise() {
-    try (Fleet fleet = new Fleet("one-node");
+    try (ProcessCluster fleet = new ProcessCluster("one-node");
         Load load = new Load(fleet::serving)) {
       BelfryProcess node = fleet.lone();
       fleet.start(node);

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.TestInstance;
 /** Scenarios that share their processes. Each starts with all nodes up, and a load of its own. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class SharedCluster {
-  final Fleet fleet = new Fleet(getClass().getSimpleName());
+  final ProcessCluster fleet = new ProcessCluster(getClass().getSimpleName());
   NatsServer nats;
   Load load;
 

@@ -73,12 +73,13 @@ class LauncherTest {
   @Test
   void javaOptsReplaceTheDefaultsThatTheyWouldClashWith() {
     assertThat(finish(launch("", "run")))
-        .contains("[-Xmx256m]", "[-XX:+UseSerialGC]", "[-XX:MaxInlineLevel=9]");
+        .contains("[-XX:ErgoHeapSizeLimit=256m]", "[-XX:+UseSerialGC]", "[-XX:MaxInlineLevel=9]");
     assertThat(finish(launch("-XX:+UseZGC -Da=*", "run")))
-        .contains("[-Xmx256m]", "[-XX:+UseZGC][-Da=*][-jar]")
+        .contains("[-XX:ErgoHeapSizeLimit=256m]", "[-XX:+UseZGC][-Da=*][-jar]")
         .doesNotContain("Serial");
     assertThat(finish(launch("-Xmx64m", "run"))).contains("[-Xmx64m]").doesNotContain("-Xms");
     assertThat(finish(launch("-XX:MaxInlineLevel=15", "run"))).containsOnlyOnce("Inline");
+    assertThat(finish(launch("-XX:Tier4CompileThreshold=9", "run"))).containsOnlyOnce("Tier4");
   }
 
   private BelfryProcess launch(String javaOpts, String... arguments) {

@@ -58,12 +58,12 @@ class SourcesTest {
     Settings settings =
         file("{'port': 1, 'host': 'file', 'channel': {'host': 'file'}}", "--port=3");
 
-    assertThat(Report.of(SCHEMA, settings))
+    assertThat(SettingsReport.of(SCHEMA, settings))
         .contains(
-            new Report.Row("port", "3", "flag --port"),
-            new Report.Row("channel:host", "env", "env channel__host"),
-            new Report.Row("host", "file", "file " + folder.resolve("belfry.json")),
-            new Report.Row("autobalance", "true", "default"));
+            new SettingsReport.Row("port", "3", "flag --port"),
+            new SettingsReport.Row("channel:host", "env", "env channel__host"),
+            new SettingsReport.Row("host", "file", "file " + folder.resolve("belfry.json")),
+            new SettingsReport.Row("autobalance", "true", "default"));
   }
 
   @ParameterizedTest
@@ -136,7 +136,7 @@ class SourcesTest {
       delimiter = '|',
       value = {
         "--prot=1 | unknown setting prot (from a flag); did you mean port?",
-        "--channel.host=x | did you mean channel:host?",
+        "--chanel.host=x | did you mean channel:host?",
         "--nats=x | did you mean nats:hosts?",
         "--transports:dri=x | did you mean transports:dir?",
         "--transports:http:timout=1 | did you mean transports:http:timeout?",
@@ -150,7 +150,8 @@ class SourcesTest {
         "-p 1.5 | whole number",
         "-p 1e999999999 | whole number",
         "--autobalance=maybe | true or false",
-        "--transports:http:timeout=15s | must be milliseconds",
+        "--transports:http:timeout=soon | must be milliseconds",
+        "--transports:http:timeout=1M | like 90s, 5m or 30d",
         "--config=missing.json | cannot read missing.json: there is no such file",
       })
   void aBadFlagIsNamedWithTheFix(String line, String message) {
@@ -196,6 +197,8 @@ class SourcesTest {
         "!env( \\'ABSENT\\', \\'a, b)\\' ) | a, b)",
         "!env(\\'HASH\\') | #host",
         "!file(\\'token.txt\\') | !hostname",
+        "!file(\\'token.txt\\', \\'other\\') | !hostname",
+        "!file(\\'absent.txt\\', \\'other\\') | other",
         "#nats.hosts | !random",
         "\\\\#ccc | #ccc",
         "\\\\!important | !important",
@@ -266,7 +269,7 @@ class SourcesTest {
              'transports': {'sms': {'apiKey': 'hunter2x', 'to': [{'password': 'hunter2y'}],
                'url': 'db://c/d?user=me&password=hunter2', 'colour': 'red'}}}""");
 
-    assertThat(Report.of(SCHEMA, settings).toString())
+    assertThat(SettingsReport.of(SCHEMA, settings).toString())
         .doesNotContain("hunter2")
         .contains("nats://********@a:1,********@b:2", "user=me", "red");
   }

@@ -68,7 +68,9 @@ class ComposeIT {
     }
     List<BelfryProcess> nats = named("nats");
     nats.forEach(BelfryProcess::start);
-    nats.forEach(server -> server.awaitOutput("metadata leader"));
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .until(() -> nats.stream().anyMatch(server -> server.output().contains("metadata leader")));
     named("node").forEach(BelfryProcess::start);
     named("node").forEach(BelfryProcess::awaitReady);
     running.get("nginx").start();

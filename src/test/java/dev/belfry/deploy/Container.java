@@ -1,7 +1,7 @@
 package dev.belfry.deploy;
 
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.COPY_ATTRIBUTES;
-import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.belfry.testing.BelfryProcess;
@@ -10,6 +10,7 @@ import io.vertx.core.json.JsonArray;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -42,9 +43,15 @@ final class Container {
       String from = copy.get(copy.size() - 2);
       String to = copy.get(copy.size() - 1);
       if (to.startsWith(INSTALLED)) {
-        Path source = Path.of(from.equals(BUILT_JAR) ? System.getProperty("belfry.jar") : from);
         Files.createDirectories(inside(to).getParent());
-        Files.copy(source, inside(to), COPY_ATTRIBUTES, REPLACE_EXISTING);
+        Files.deleteIfExists(inside(to));
+        if (from.equals(BUILT_JAR)) {
+          // The JVM uses the class-data archive only for the very file that it was recorded from.
+          Files.createSymbolicLink(
+              inside(to), Path.of(System.getProperty("belfry.jar")).toAbsolutePath());
+        } else {
+          Files.copy(Path.of(from), inside(to), COPY_ATTRIBUTES);
+        }
       }
     }
   }
@@ -57,22 +64,51 @@ final class Container {
 
   /** Writes a file, after every {@link #mount} that it refers to. */
   void write(String path, String content) throws IOException {
-    Files.writeString(inside(path), translate(forThisNats(content)));
+    Files.writeString(
+        inside(path),
+        path.endsWith(".sh")
+            ? Loopback.relocate(content, root, mounts)
+            : translate(forThisNats(content)));
+  }
+
+  /** Puts exactly this text in a file's place, in one step. */
+  void replace(String path, String content) throws IOException {
+    Files.move(Files.writeString(inside(path + ".new"), content), inside(path), ATOMIC_MOVE);
+  }
+
+  /**
+   * Returns a PATH for NATS's start script, on which the volume holds 1 GiB and the server finds
+   * its routes on loopback.
+   */
+  String installNats() throws IOException {
+    Path bin = Files.createDirectories(inside("/bin"));
+    script(bin.resolve("df"), "echo Filesystem 1024-blocks; echo volume 1048576");
+    script(
+        bin.resolve("nats-server"),
+        "ROUTES=$(echo \"$ROUTES\" | sed '%s') exec '%s' \"$@\""
+            .formatted(network.sedScript(6222), Tools.require("nats-server")));
+    return bin + ":" + System.getenv("PATH");
+  }
+
+  private static void script(Path file, String commands) throws IOException {
+    Files.writeString(file, "#!/bin/sh\n" + commands + "\n");
+    Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rwx------"));
   }
 
   int port(int declared) {
     return network.port(host, declared);
   }
 
-  /** Prepares a process. Its HTTP requests go to the declared port. */
+  /** Prepares a process. Its HTTP requests go to the declared port, if that is not 0. */
   BelfryProcess process(List<String> command, Map<String, String> environment, int declaredPort) {
     List<String> line = new ArrayList<>(command.stream().map(this::translate).toList());
     if (!line.get(0).contains("/")) {
       line.set(0, Tools.require(line.get(0)).toString());
     }
-    BelfryProcess process = BelfryProcess.program(root, port(declaredPort), line);
+    BelfryProcess process =
+        BelfryProcess.program(root, declaredPort == 0 ? 0 : port(declaredPort), line);
     // A cheap start, and temporary files only where the manifest provides for them.
-    process.env("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Djava.io.tmpdir=" + inside("/tmp"));
+    process.env("JAVA_OPTS", BelfryProcess.cheapJavaOpts() + " -Djava.io.tmpdir=" + inside("/tmp"));
     environment.forEach(
         (name, value) ->
             process.env(name, name.equals("channel__host") ? resolve(value) : translate(value)));

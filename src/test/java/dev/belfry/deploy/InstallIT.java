@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -43,8 +44,23 @@ class InstallIT {
     run("tar", "-xzf", archive, "--strip-components=1", "-C", installed.toString());
 
     assertThat(installed.resolve("conf/single.json")).exists();
+    assertLinksResolve(installed.resolve("docs"));
     assertMainJob(execStart(installed.resolve("conf/belfry.service")));
     assertThat(folder.resolve("var/lib/belfry")).isNotEmptyDirectory();
+  }
+
+  private static void assertLinksResolve(Path docs) throws IOException {
+    Pattern upwardLink = Pattern.compile("]\\((\\.\\./[^)#]*)");
+    List<Path> targets = new ArrayList<>();
+    try (var pages = Files.newDirectoryStream(docs, "*.md")) {
+      for (Path page : pages) {
+        upwardLink
+            .matcher(Files.readString(page))
+            .results()
+            .forEach(link -> targets.add(docs.resolve(link.group(1))));
+      }
+    }
+    assertThat(targets).isNotEmpty().allSatisfy(target -> assertThat(target).exists());
   }
 
   private List<String> execStart(Path unit) throws IOException {

@@ -3,9 +3,9 @@ package dev.belfry.deploy;
 import dev.belfry.testing.Ports;
 import java.nio.file.Path;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -21,7 +21,7 @@ final class Loopback {
   private static final String HOST_AND_PORT = "(?:([\\w.-]+):)?\\b(3000|3455|[468]222|8080)\\b";
 
   private final Set<String> hosts;
-  private final Map<String, Integer> ports = new HashMap<>();
+  private final Map<String, Integer> ports = new ConcurrentHashMap<>();
 
   /** Takes the names that the network would resolve. */
   Loopback(Collection<String> hosts) {
@@ -39,9 +39,21 @@ final class Loopback {
   String translate(String text, String self, Path root, Collection<String> mounts) {
     String addressed =
         Pattern.compile(HOST_AND_PORT).matcher(text).replaceAll(m -> address(m, self));
+    return relocate(addressed.replace("0.0.0.0", ADDRESS), root, mounts);
+  }
+
+  /** Returns the commands for {@code sed} that rewrite every host's address with this port. */
+  String sedScript(int port) {
+    return hosts.stream()
+        .map(host -> "s/@%s:%d/@%s:%d/g".formatted(host, port, ADDRESS, port(host, port)))
+        .collect(Collectors.joining(";"));
+  }
+
+  /** Rewrites only the paths. */
+  static String relocate(String text, Path root, Collection<String> mounts) {
     String paths = mounts.stream().map(Pattern::quote).collect(Collectors.joining("|"));
     return Pattern.compile("(?<![\\w/.])(" + paths + ")\\b")
-        .matcher(addressed.replace("0.0.0.0", ADDRESS))
+        .matcher(text)
         .replaceAll(path -> Matcher.quoteReplacement(root + path.group()));
   }
 

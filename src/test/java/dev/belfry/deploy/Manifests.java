@@ -13,6 +13,9 @@ import dev.belfry.testing.Ports;
 import dev.belfry.testing.Tools;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.PodTemplate;
+import io.fabric8.kubernetes.api.model.PodTemplateSpec;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
@@ -30,6 +33,7 @@ record Manifests(List<HasMetadata> objects) {
       Map.of(
           "v1 ConfigMap", ConfigMap.class,
           "v1 Service", Service.class,
+          "v1 PersistentVolumeClaim", PersistentVolumeClaim.class,
           "apps/v1 StatefulSet", StatefulSet.class,
           "policy/v1 PodDisruptionBudget", PodDisruptionBudget.class,
           "networking.k8s.io/v1 NetworkPolicy", NetworkPolicy.class);
@@ -74,10 +78,22 @@ record Manifests(List<HasMetadata> objects) {
     for (JsonNode document :
         STRICT.readerFor(JsonNode.class).<JsonNode>readValues(yaml).readAll()) {
       String kind = document.path("apiVersion").asText() + " " + document.path("kind").asText();
-      assertThat(KINDS).containsKey(kind);
-      objects.add(STRICT.treeToValue(document, KINDS.get(kind)));
+      if (kind.equals("batch/v1 CronJob")) {
+        objects.add(podOf(document));
+      } else {
+        assertThat(KINDS).containsKey(kind);
+        objects.add(STRICT.treeToValue(document, KINDS.get(kind)));
+      }
     }
     return new Manifests(objects);
+  }
+
+  /** Only a CronJob's pod is run here. {@link ApiServerIT} checks the rest. */
+  private static PodTemplate podOf(JsonNode cronJob) throws IOException {
+    var pod = new PodTemplate();
+    pod.setTemplate(
+        STRICT.treeToValue(cronJob.at("/spec/jobTemplate/spec/template"), PodTemplateSpec.class));
+    return pod;
   }
 
   <T extends HasMetadata> List<T> all(Class<T> kind) {

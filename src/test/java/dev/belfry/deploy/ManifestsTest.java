@@ -10,6 +10,7 @@ import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.api.model.networking.v1.NetworkPolicy;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,7 +26,12 @@ class ManifestsTest {
   @TempDir Path scratch;
 
   @ParameterizedTest
-  @CsvSource({"k8s, 2", "k8s/overlays/single-node, 1", "k8s/overlays/transports, 2"})
+  @CsvSource({
+    "k8s, 2",
+    "k8s/overlays/single-node, 1",
+    "k8s/overlays/transports, 2",
+    "k8s/overlays/zones, 2"
+  })
   void everyPodIsConfinedAndAllThatRefersToItFits(String kustomization, int sets) throws Exception {
     Manifests manifests = Manifests.render(kustomization, scratch);
 
@@ -34,6 +40,38 @@ class ManifestsTest {
         .allSatisfy(ManifestsTest::assertConfined)
         .allSatisfy(ManifestsTest::assertMountsExist)
         .allSatisfy(set -> assertSelected(manifests, set));
+  }
+
+  @Test
+  void noTwoNatsServersShareAHost() throws IOException {
+    var template =
+        Manifests.render("k8s", scratch)
+            .named(StatefulSet.class, "belfry-nats")
+            .getSpec()
+            .getTemplate();
+
+    assertThat(
+            template
+                .getSpec()
+                .getAffinity()
+                .getPodAntiAffinity()
+                .getRequiredDuringSchedulingIgnoredDuringExecution())
+        .singleElement()
+        .returns("kubernetes.io/hostname", term -> term.getTopologyKey())
+        .returns(
+            template.getMetadata().getLabels(), term -> term.getLabelSelector().getMatchLabels());
+  }
+
+  @Test
+  void theGracePeriodOutlastsTheLongestStop() throws IOException {
+    var set = Manifests.render("k8s", scratch).named(StatefulSet.class, "belfry");
+    long stopMillis =
+        new JsonObject(Files.readString(Path.of("k8s/belfry/belfry.json")))
+            .getJsonObject("stop")
+            .getLong("timeout");
+
+    assertThat(set.getSpec().getTemplate().getSpec().getTerminationGracePeriodSeconds())
+        .isGreaterThanOrEqualTo(stopMillis / 1000 + 20);
   }
 
   @Test
@@ -68,8 +106,9 @@ class ManifestsTest {
     String name = set.getMetadata().getName();
     Map<String, String> labels = set.getSpec().getTemplate().getMetadata().getLabels();
     PodSpec pod = set.getSpec().getTemplate().getSpec();
-    List<String> ports =
-        pod.getContainers().get(0).getPorts().stream().map(ContainerPort::getName).toList();
+    List<ContainerPort> declared =
+        pod.getContainers().stream().flatMap(each -> each.getPorts().stream()).toList();
+    List<String> ports = declared.stream().map(ContainerPort::getName).toList();
     var budget = manifests.named(PodDisruptionBudget.class, name).getSpec();
     var policy = manifests.named(NetworkPolicy.class, name).getSpec();
     var service = manifests.named(Service.class, name).getSpec();
@@ -84,7 +123,13 @@ class ManifestsTest {
         .containsOnly(labels);
     assertThat(service.getPorts()).map(port -> port.getTargetPort().getStrVal()).isSubsetOf(ports);
     assertThat(policy.getIngress())
-        .map(rule -> rule.getPorts().get(0).getPort().getStrVal())
-        .isSubsetOf(ports);
+        .map(rule -> rule.getPorts().get(0).getPort())
+        .allMatch(
+            port ->
+                declared.stream()
+                    .anyMatch(
+                        each ->
+                            each.getName().equals(port.getStrVal())
+                                || each.getContainerPort().equals(port.getIntVal())));
   }
 }

@@ -5,106 +5,196 @@ import static org.awaitility.Awaitility.await;
 
 import dev.belfry.testing.BelfryProcess;
 import io.fabric8.kubernetes.api.model.ConfigMap;
+import io.fabric8.kubernetes.api.model.ContainerPort;
 import io.fabric8.kubernetes.api.model.EnvVar;
+import io.fabric8.kubernetes.api.model.EnvVarSource;
+import io.fabric8.kubernetes.api.model.KeyToPath;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Probe;
 import io.fabric8.kubernetes.api.model.SecretKeySelector;
 import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeMount;
-import io.fabric8.kubernetes.api.model.apps.StatefulSet;
+import io.fabric8.kubernetes.api.model.VolumeProjection;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicInteger;
 
-/** One pod of a StatefulSet, run and probed as a kubelet would, all from its rendered manifest. */
+/** A pod's first container, run and probed as a kubelet would, all from its rendered manifest. */
 final class Pod implements AutoCloseable {
-  static final String TOKEN = "a-token-from-the-secret";
-
-  /** The password starts as a number would, which NATS must not take it for. */
-  private static final Map<String, String> SECRET =
-      Map.of("tokens", TOKEN, "nats-password", "12e4c0ffee");
+  /** The requests that the Service has sent here, and that have no answer yet. */
+  final AtomicInteger requests = new AtomicInteger();
 
   private final String name;
   private final PodSpec pod;
   private final io.fabric8.kubernetes.api.model.Container spec;
+  private final Namespace namespace;
   private final Container container;
   private final BelfryProcess process;
+  private volatile boolean started;
+  private volatile boolean ready;
+  private volatile boolean terminating;
 
-  /** Prepares the pod. One made again for the same host and folder has the same volumes. */
-  Pod(Manifests manifests, StatefulSet set, String host, Loopback network, Path folder)
+  /** Prepares the pod. One made again with the same container has the same volumes. */
+  Pod(String name, PodSpec pod, Manifests manifests, Container container, Namespace namespace)
       throws IOException {
-    name = host.substring(0, host.indexOf('.'));
-    pod = set.getSpec().getTemplate().getSpec();
+    this.name = name;
+    this.pod = pod;
+    this.container = container;
+    this.namespace = namespace;
     spec = pod.getContainers().get(0);
-    container = new Container(network, host, folder.resolve(name));
     mountVolumes(manifests);
+    syncSecrets();
     List<String> command = new ArrayList<>(spec.getCommand());
-    if (command.isEmpty()) {
+    if (spec.getImage().startsWith("belfry")) {
       container.installBelfry();
+    }
+    if (command.isEmpty()) {
       command.addAll(Container.imageDefault("ENTRYPOINT"));
     }
     command.addAll(spec.getArgs());
-    process = container.process(command, environment(), declaredPort(spec.getReadinessProbe()));
+    Probe readiness = spec.getReadinessProbe();
+    process =
+        container.process(command, environment(), readiness == null ? 0 : declaredPort(readiness));
+    if (spec.getImage().startsWith("nats:")) {
+      process.env("PATH", container.installNats());
+    }
+  }
+
+  String name() {
+    return name;
   }
 
   BelfryProcess process() {
     return process;
   }
 
+  /** Returns whether a Service would send requests here. */
   boolean isReady() {
-    return passes(spec.getStartupProbe()) && passes(spec.getReadinessProbe());
+    return ready && !terminating;
   }
 
   boolean isLive() {
     return passes(spec.getLivenessProbe());
   }
 
-  /** Waits for the probes, and restarts the container whenever it has ended. */
+  boolean hasPort(String port) {
+    return spec.getPorts().stream().map(ContainerPort::getName).anyMatch(port::equals);
+  }
+
+  /** Runs the startup probe until it has passed once, and the readiness probe from then on. */
+  void probe() {
+    started = started || passes(spec.getStartupProbe());
+    ready = started && passes(spec.getReadinessProbe());
+  }
+
+  /** Waits for the probes. A container that ends, and would be restarted, fails the test. */
   void awaitReady() {
-    await()
+    await(name + " is ready")
         .atMost(Duration.ofSeconds(120))
-        .pollInterval(Duration.ofMillis(200))
-        .untilAsserted(
-            () -> {
-              if (!process.isAlive()) {
-                process.start();
-              }
-              assertThat(isReady()).as(() -> name + " is ready:\n" + process.allOutput()).isTrue();
-            });
+        .failFast(name + " has ended", () -> !process.isAlive())
+        .until(this::isReady);
   }
 
   /** Runs the preStop hook, sends SIGTERM, and fails unless all ends within the grace period. */
   void terminate() {
     long startNanos = System.nanoTime();
     List<String> hook = spec.getLifecycle().getPreStop().getExec().getCommand();
-    BelfryProcess preStop = container.process(hook, Map.of(), 3000).start();
-    assertThat(preStop.awaitExit()).as(preStop.output()).isZero();
+    synchronized (namespace) {
+      terminating = true;
+    }
+    if (hook.get(0).equals("sleep")) {
+      // The pause is for proxies to hear of the stop, which here they do at once.
+      await().atMost(Duration.ofSeconds(60)).until(() -> requests.get() == 0);
+    } else {
+      BelfryProcess preStop = container.process(hook, Map.of(), 0).start();
+      assertThat(preStop.awaitExit()).as(preStop.output()).isZero();
+    }
     process.stop();
     assertThat(Duration.ofNanos(System.nanoTime() - startNanos))
         .isLessThan(Duration.ofSeconds(pod.getTerminationGracePeriodSeconds()));
   }
 
+  /** Returns where the pod listens, with the scheme that its probes use. */
+  String url() {
+    return url(spec.getReadinessProbe());
+  }
+
+  HttpResponse<String> get(String path, String token) {
+    return send(
+        HttpRequest.newBuilder(URI.create(url() + path))
+            .header("authorization", "Bearer " + token));
+  }
+
+  /** Brings the files of mounted Secrets up to date. Variables keep what they had at the start. */
+  void syncSecrets() throws IOException {
+    for (VolumeMount mount : spec.getVolumeMounts()) {
+      Volume volume = volumeOf(mount);
+      var whole = volume.getSecret();
+      if (whole != null) {
+        project(mount, whole.getSecretName(), whole.getItems(), whole.getOptional());
+      } else if (volume.getProjected() != null) {
+        for (VolumeProjection source : volume.getProjected().getSources()) {
+          var part = source.getSecret();
+          project(mount, part.getName(), part.getItems(), part.getOptional());
+        }
+      }
+    }
+  }
+
   @Override
   public void close() {
+    terminating = true;
     process.close();
+  }
+
+  private void project(VolumeMount mount, String secret, List<KeyToPath> items, Boolean optional)
+      throws IOException {
+    Map<String, String> paths = new LinkedHashMap<>();
+    items.forEach(item -> paths.put(item.getKey(), item.getPath()));
+    for (String key : (items.isEmpty() ? namespace.secret(secret) : paths).keySet()) {
+      String value = secretValue(secret, key, optional);
+      if (value != null) {
+        container.replace(mount.getMountPath() + "/" + paths.getOrDefault(key, key), value);
+      }
+    }
+  }
+
+  private String secretValue(String secret, String key, Boolean optional) {
+    if (!Boolean.TRUE.equals(optional)) {
+      assertThat(namespace.secret(secret)).containsKey(key);
+    }
+    return namespace.secret(secret).get(key);
+  }
+
+  /** A volume from a claim template has no entry in the pod, and no source. */
+  private Volume volumeOf(VolumeMount mount) {
+    return pod.getVolumes().stream()
+        .filter(volume -> volume.getName().equals(mount.getName()))
+        .findFirst()
+        .orElseGet(Volume::new);
   }
 
   private void mountVolumes(Manifests manifests) throws IOException {
     Map<String, String> files = new LinkedHashMap<>();
     for (VolumeMount mount : spec.getVolumeMounts()) {
       container.mount(mount.getMountPath());
-      for (Volume volume : pod.getVolumes()) {
-        if (volume.getName().equals(mount.getName()) && volume.getConfigMap() != null) {
-          manifests
-              .named(ConfigMap.class, volume.getConfigMap().getName())
-              .getData()
-              .forEach((file, content) -> files.put(mount.getMountPath() + "/" + file, content));
-        }
+      var source = volumeOf(mount).getConfigMap();
+      if (source != null) {
+        manifests
+            .named(ConfigMap.class, source.getName())
+            .getData()
+            .forEach((file, content) -> files.put(mount.getMountPath() + "/" + file, content));
       }
     }
     for (Map.Entry<String, String> file : files.entrySet()) {
@@ -113,39 +203,58 @@ final class Pod implements AutoCloseable {
   }
 
   private Map<String, String> environment() {
-    Map<String, String> fields = Map.of("metadata.name", name, "status.podIP", Loopback.ADDRESS);
     Map<String, String> environment = new LinkedHashMap<>();
     for (EnvVar variable : spec.getEnv()) {
-      if (variable.getValue() != null) {
-        environment.put(variable.getName(), expand(variable.getValue(), environment));
-      } else if (variable.getValueFrom().getFieldRef() != null) {
-        String field = variable.getValueFrom().getFieldRef().getFieldPath();
-        environment.put(variable.getName(), fields.get(field));
-      } else {
-        SecretKeySelector secret = variable.getValueFrom().getSecretKeyRef();
-        if (!Boolean.TRUE.equals(secret.getOptional())) {
-          environment.put(variable.getName(), SECRET.get(secret.getKey()));
-        }
+      String value =
+          variable.getValue() != null ? variable.getValue() : valueOf(variable.getValueFrom());
+      if (value != null) {
+        environment.put(variable.getName(), value);
       }
     }
     return environment;
   }
 
-  private static String expand(String value, Map<String, String> earlier) {
-    String expanded = value;
-    for (Map.Entry<String, String> variable : earlier.entrySet()) {
-      expanded = expanded.replace("$(" + variable.getKey() + ")", variable.getValue());
+  private String valueOf(EnvVarSource source) {
+    if (source.getFieldRef() != null) {
+      return Map.of("metadata.name", name, "status.podIP", Loopback.ADDRESS)
+          .get(source.getFieldRef().getFieldPath());
     }
-    return expanded;
+    if (source.getResourceFieldRef() != null) {
+      assertThat(source.getResourceFieldRef().getResource()).isEqualTo("limits.memory");
+      return spec.getResources()
+          .getLimits()
+          .get("memory")
+          .getNumericalAmount()
+          .divide(source.getResourceFieldRef().getDivisor().getNumericalAmount())
+          .toBigInteger()
+          .toString();
+    }
+    SecretKeySelector secret = source.getSecretKeyRef();
+    return secretValue(secret.getName(), secret.getKey(), secret.getOptional());
   }
 
   private boolean passes(Probe probe) {
-    assertThat(container.port(declaredPort(probe))).isEqualTo(process.port());
     try {
-      return process.get(probe.getHttpGet().getPath()).statusCode() < 400;
+      URI uri = URI.create(url(probe) + probe.getHttpGet().getPath());
+      return send(HttpRequest.newBuilder(uri)).statusCode() < 400;
     } catch (UncheckedIOException noAnswer) {
       return false;
     }
+  }
+
+  private HttpResponse<String> send(HttpRequest.Builder request) {
+    try {
+      return namespace.send(request).join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof IOException cause ? new UncheckedIOException(cause) : e;
+    }
+  }
+
+  private String url(Probe probe) {
+    String scheme = Objects.requireNonNullElse(probe.getHttpGet().getScheme(), "HTTP");
+    return "%s://%s:%d"
+        .formatted(
+            scheme.toLowerCase(Locale.ROOT), Loopback.ADDRESS, container.port(declaredPort(probe)));
   }
 
   private int declaredPort(Probe probe) {

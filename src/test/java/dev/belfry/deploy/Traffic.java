@@ -67,10 +67,7 @@ final class Traffic implements AutoCloseable {
             .formatted(1 + sent % 20 * 100, receiver.uri("/"));
     try {
       HttpResponse<String> answer =
-          balancer
-              .apply(sent)
-              .send(
-                  "POST", "/timer", body, "x-timer-id", id, "authorization", "Bearer " + Pod.TOKEN);
+          balancer.apply(sent).send("POST", "/timer", body, "x-timer-id", id);
       if (answer.statusCode() == 201) {
         acknowledged.add(id);
       } else {

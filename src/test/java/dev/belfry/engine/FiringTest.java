@@ -2,17 +2,21 @@ package dev.belfry.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.belfry.engine.routing.PartitionRouter;
 import dev.belfry.spi.Outcome;
-import dev.belfry.timer.Command;
-import dev.belfry.timer.Reply;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.Reply;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Random;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class FiringTest {
   private static final Reply DONE = new Reply.Done();
@@ -49,6 +53,34 @@ class FiringTest {
     rig.diskStalled = false;
     rig.settle();
     assertThat(rig.calledIds()).containsExactly("a");
+  }
+
+  @Test
+  void outcomesShareTheSyncOfTheNextFiring() {
+    var rig = new LoneRig(Map.of("cluster:partitions", 1));
+    IntStream.rangeClosed(1, 10).forEach(i -> rig.create(rig.timer("t" + i, 100 + 5 * i)));
+    rig.pass(100);
+    int before = rig.syncs;
+    rig.pass(100);
+    assertThat(rig.calls).hasSize(10);
+    assertThat(rig.syncs - before).isEqualTo(11);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"19, 2", "20, 1"})
+  void aCrashRepeatsOnlyACallThatEndedInTheLast20Millis(int millisAfter, int calls) {
+    rig.create(rig.timer("a", 100));
+    rig.pass(100 + millisAfter);
+    rig.restart();
+    rig.pass(5_000);
+    assertThat(rig.calls).hasSize(calls);
+  }
+
+  @Test
+  void aRequestSeesAnOutcomeThatWasWaitingForACommit() {
+    rig.create(rig.timer("a", 100));
+    rig.pass(100);
+    assertThat(rig.get("a").state()).isEqualTo(State.DELIVERED);
   }
 
   @Test
@@ -195,7 +227,7 @@ class FiringTest {
   void aFailingDiskRefusesAtOnceAndAStalledOneInTime() {
     rig.diskStalled = true;
     var waiting = rig.post("a", new Command.Create(rig.timer("a", HOUR), false));
-    rig.pass(Seat.REQUEST_MILLIS + 100);
+    rig.pass(PartitionRouter.REQUEST_MILLIS + 100);
     assertThat(waiting.get()).isInstanceOf(Reply.Unavailable.class);
     rig.diskFault = "no space";
     assertThat(rig.create(rig.timer("b", HOUR))).isEqualTo(new Reply.Unavailable("no space"));

@@ -3,23 +3,27 @@ package dev.belfry.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.belfry.codec.Feature;
 import dev.belfry.config.StartException;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.MemoryStorage;
-import dev.belfry.timer.Command;
 import dev.belfry.timer.Ids;
-import dev.belfry.timer.Place;
-import dev.belfry.timer.Reply;
+import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerSpec;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.DestinationCommand;
+import dev.belfry.timer.command.DestinationRule;
+import dev.belfry.timer.command.Reply;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.EnumSet;
@@ -53,17 +57,31 @@ class FormatTest {
           Payload.none(),
           List.of(),
           RetryPolicy.DEFAULT);
+  private static final TimerSpec SERIES =
+      new TimerSpec(
+          new TimerSpec.Every(HOUR),
+          FULL.callback().withTimeout(Duration.ofSeconds(7)).withExtras(Map.of("topic", "1")),
+          Payload.json("[1, 2]"),
+          List.of(),
+          RetryPolicy.DEFAULT,
+          new TimerSpec.Options(
+              new TimerSpec.Bounds(LoneRig.START + 9 * HOUR, LoneRig.START + 99 * HOUR, 5),
+              1_000,
+              2_000,
+              new TimerSpec.OnFailure(FULL.callback(), FULL.retry())));
+  private static final String HELD = "http://held:80";
 
   @ParameterizedTest
-  @ValueSource(ints = 1)
+  @ValueSource(ints = {1, 2})
   void aLoneNodesStoreOpensWhole(int format) throws IOException {
-    assertWhole(new LoneRig(Map.of(), store(FROZEN.resolve("lone-" + format + ".txt"))));
+    assertWhole(format, new LoneRig(Map.of(), store(FROZEN.resolve("lone-" + format + ".txt"))));
   }
 
   @ParameterizedTest
-  @ValueSource(ints = 1)
+  @ValueSource(ints = {1, 2})
   void aStreamRebuildsAnEmptyDisk(int format) throws IOException {
     assertWhole(
+        format,
         new LoneRig(
             ONE_PARTITION,
             new MemoryStorage(),
@@ -71,9 +89,10 @@ class FormatTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = 1)
+  @ValueSource(ints = {1, 2})
   void aMembersStoreSeedsAnEmptyStream(int format) throws IOException {
     assertWhole(
+        format,
         new LoneRig(
             ONE_PARTITION, store(FROZEN.resolve("member-" + format + ".txt")), new TreeMap<>()));
   }
@@ -84,18 +103,40 @@ class FormatTest {
     assertThatThrownBy(() -> new LoneRig(ONE_PARTITION, store))
         .isInstanceOf(StartException.class)
         .hasMessageContaining("--cluster:detach=true");
-    assertWhole(new LoneRig(Map.of("cluster:partitions", 1, "cluster:detach", true), store));
+    assertWhole(1, new LoneRig(Map.of("cluster:partitions", 1, "cluster:detach", true), store));
   }
 
   @Test
   void aStreamWithANewerEntryIsRefusedAndLeftUntouched() throws IOException {
     TreeMap<Long, byte[]> stream = stream(FROZEN.resolve("stream-1.txt"));
-    stream.lastEntry().getValue()[0]++;
+    stream.lastEntry().getValue()[0] = Feature.NEWEST_FORMAT + 1;
     int entries = stream.size();
     var rig = new LoneRig(ONE_PARTITION, new MemoryStorage(), stream);
     rig.pass(20_000);
-    assertThat(rig.engine.overview().notReady()).contains("format 2", "newer release");
+    assertThat(rig.engine.overview().notReady()).contains("format 3", "newer release");
     assertThat(stream).hasSize(entries);
+  }
+
+  @Test
+  void aNodeHeldAtFormatOneWritesTheLogAndTheStoreOfTheRelease() throws IOException {
+    TreeMap<Long, byte[]> stream = new TreeMap<>();
+    Storage member =
+        populate(
+            1,
+            new LoneRig(
+                Map.of("cluster:partitions", 1, "cluster:format", 1), new MemoryStorage(), stream));
+    assertThat(stream.values()).allMatch(entry -> entry[0] == 1);
+    assertThat(formatOf(member)).isEqualTo(1);
+    assertThat(formatOf(populate(1, new LoneRig(Map.of("cluster:format", 1))))).isEqualTo(1);
+  }
+
+  @Test
+  void aLoneNodeMovesOnAtItsStartAndNeverGoesBack() throws IOException {
+    Storage store = store(FROZEN.resolve("lone-1.txt"));
+    new LoneRig(Map.of(), store);
+    assertThat(formatOf(store)).isEqualTo(2);
+    assertWhole(1, new LoneRig(Map.of("cluster:format", 1), store));
+    assertThat(formatOf(store)).isEqualTo(2);
   }
 
   @Test
@@ -109,22 +150,35 @@ class FormatTest {
   void todaysFormatsOpenWhole() throws IOException {
     Path out = Files.createDirectories(Path.of("target/formats"));
     TreeMap<Long, byte[]> stream = new TreeMap<>();
-    save(populate(new LoneRig()), out.resolve("lone.txt"));
     save(
-        populate(new LoneRig(ONE_PARTITION, new MemoryStorage(), stream)),
+        populate(Feature.NEWEST_FORMAT, new LoneRig(Map.of("history:responses", true))),
+        out.resolve("lone.txt"));
+    save(
+        populate(
+            Feature.NEWEST_FORMAT,
+            new LoneRig(
+                Map.of("cluster:partitions", 1, "history:responses", true),
+                new MemoryStorage(),
+                stream)),
         out.resolve("member.txt"));
     Files.write(out.resolve("stream.txt"), stream.values().stream().map(FormatTest::text).toList());
-    assertWhole(new LoneRig(Map.of(), store(out.resolve("lone.txt"))));
+    assertWhole(Feature.NEWEST_FORMAT, new LoneRig(Map.of(), store(out.resolve("lone.txt"))));
     assertWhole(
+        Feature.NEWEST_FORMAT,
         new LoneRig(
             ONE_PARTITION, store(out.resolve("member.txt")), stream(out.resolve("stream.txt"))));
   }
 
-  private static Storage populate(LoneRig rig) {
+  private static int formatOf(Storage store) throws IOException {
+    return store.get(new byte[] {0, 0, 0, 0, 'f'})[0];
+  }
+
+  private static Storage populate(int format, LoneRig rig) {
     rig.receiver =
         call ->
             switch (call.timerId()) {
               case "dead" -> Outcome.giveUp("gone").withStatus(410);
+              case "answered" -> Outcome.giveUp("bad").withResponse("no such order");
               case "firing" -> null;
               default -> Outcome.delivered();
             };
@@ -133,12 +187,20 @@ class FormatTest {
     rig.create(Timer.pending("cron", CRON, LoneRig.START, LoneRig.START + 16 * HOUR, ""));
     List.of("dead", "firing", "delivered", "cancelled").forEach(id -> rig.create(rig.timer(id, 1)));
     rig.cancel("cancelled");
-    rig.engine.adopt("source", List.of(rig.timer("adopted", 2 * HOUR)).iterator());
-    rig.pass(10);
+    rig.engine.startImport("source", List.of(rig.timer("adopted", 2 * HOUR)).iterator());
+    if (format >= 2) {
+      rig.create(Timer.pending("series", SERIES, LoneRig.START, LoneRig.START + 9 * HOUR, ""));
+      rig.create(rig.timer("answered", 1));
+      rig.create(rig.timer("paused", HOUR));
+      rig.ask("paused", new Command.SetPaused("paused", true));
+      rig.create(rig.timer("held", HOUR, HELD + "/hook", RetryPolicy.DEFAULT));
+      rig.ask(HELD, new DestinationCommand.Edit(HELD, true, 4, 2.5));
+    }
+    rig.pass(100);
     return rig.storage;
   }
 
-  private static void assertWhole(LoneRig rig) {
+  private static void assertWhole(int format, LoneRig rig) {
     rig.now += 10_000;
     rig.pass(3_000);
     assertThat(rig.calledIds()).containsExactly("firing");
@@ -149,9 +211,21 @@ class FormatTest {
     assertThat(rig.get("dead").history().get(0).status()).isEqualTo(410);
     assertThat(rig.get("delivered").state()).isEqualTo(State.DELIVERED);
     assertThat(rig.get("cancelled").state()).isEqualTo(State.CANCELLED);
-    assertThat(rig.ask("full", new Command.Scan(EnumSet.allOf(State.class), "tag", Place.START, 9)))
-        .isEqualTo(new Reply.Places(List.of(new Place(LoneRig.START + HOUR, "full"))));
-    var again = rig.engine.adopt("source", List.of(rig.timer("adopted", 1)).iterator());
+    assertThat(
+            rig.ask("full", new Command.Scan(EnumSet.allOf(State.class), "tag", IndexKey.START, 9)))
+        .isEqualTo(new Reply.IndexKeys(List.of(new IndexKey(LoneRig.START + HOUR, "full"))));
+    if (format >= 2) {
+      assertThat(rig.get("series").spec()).isEqualTo(SERIES);
+      assertThat(rig.get("answered").history().get(0).response()).isEqualTo("no such order");
+      assertThat(rig.get("paused").paused()).isTrue();
+      assertThat(rig.get("held").state()).isEqualTo(State.PENDING);
+      var unchanged =
+          (Reply.Rule) rig.ask(HELD, new DestinationCommand.Edit(HELD, null, null, null));
+      assertThat(unchanged.rule())
+          .extracting(DestinationRule::paused, DestinationRule::concurrency, DestinationRule::rate)
+          .containsExactly(true, 4, 2.5);
+    }
+    var again = rig.engine.startImport("source", List.of(rig.timer("adopted", 1)).iterator());
     rig.now += 3 * HOUR;
     rig.pass(200);
     assertThat(again).isCompletedWithValue(0L);

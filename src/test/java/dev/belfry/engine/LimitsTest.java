@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.belfry.config.StartException;
-import dev.belfry.delivery.Destination;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
-import dev.belfry.timer.Command;
-import dev.belfry.timer.Reply;
+import dev.belfry.timer.Destination;
 import dev.belfry.timer.RetryPolicy;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.Reply;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -60,6 +60,24 @@ class LimitsTest {
     assertThat(rig.calls).hasSize(60).allMatch(seen -> seen.call().attempt() == 1);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "https://hooks.example.com, https://hooks.example.com./a, https://HOOKS.example.com:0443/b",
+    "https://hooks.example.com.:443, https://hooks.example.com:/a, https://hooks.example.com\\b",
+    "http://bücher.example, http://xn--bcher-kva.example/a, http://BÜCHER.example/b",
+    "http://192.0.2.1, http://0xc0.0.2.1/a, http://[::ffff:192.0.2.1]/b",
+    "http://[2001:db8::1]:81, http://[2001:DB8:0:0:0:0:0:1]:81/a, http://[2001:0db8::1]:081/b"
+  })
+  void everySpellingOfAServerSharesItsLimit(String limited, String one, String other) {
+    var rig = new LoneRig(Map.of("delivery:limits", limited + " rate=10"));
+    herd(rig, one, 30);
+    herd(rig, other, 30);
+    rig.pass(2_000);
+    assertThat(rig.calls).hasSize(11);
+    rig.pass(5_000);
+    assertThat(rig.calls).hasSize(60);
+  }
+
   @Test
   void aTimerWhoseTransportIsMissingWaitsUntouchedAndSaysWhy() {
     var rig = new LoneRig();
@@ -86,7 +104,21 @@ class LimitsTest {
     "ops see https://x, 'http '"
   })
   void aDestinationIsASchemeHostAndPort(String uri, String line) {
-    assertThat(Destination.line(Callback.of("http", "post", uri))).isEqualTo(line);
+    assertThat(Destination.queueName(Callback.of("http", "post", uri))).isEqualTo(line);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "http, http://one:8080/x, http http://one:8080",
+    "http, http://one.example/x, http http://one.example:80",
+    "http, http://one@two/x, http http://two:80",
+    "http, http://one?x, http http://one:80",
+    "own, http://one/x, own http://one:80"
+  })
+  void aCallbackThatBeginsLikeTheOneBeforeItGetsItsOwnQueue(
+      String transport, String uri, String queue) {
+    Destination.queueName(Callback.of("http", "post", "http://one/hook"));
+    assertThat(Destination.queueName(Callback.of(transport, "post", uri))).isEqualTo(queue);
   }
 
   @ParameterizedTest

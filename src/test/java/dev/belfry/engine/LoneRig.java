@@ -1,22 +1,27 @@
 package dev.belfry.engine;
 
+import dev.belfry.capacity.Budgets;
+import dev.belfry.cluster.ring.Assignment;
+import dev.belfry.codec.Clocks;
 import dev.belfry.config.Settings;
-import dev.belfry.delivery.Courier;
-import dev.belfry.ring.Assignment;
+import dev.belfry.engine.delivery.DeliveryGateway;
+import dev.belfry.engine.routing.ClusterGateway;
+import dev.belfry.problem.Problems;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.MemoryStorage;
-import dev.belfry.storage.Writer;
-import dev.belfry.timer.Clocks;
-import dev.belfry.timer.Command;
+import dev.belfry.storage.ReplaceableStore;
+import dev.belfry.storage.StorageWriter;
+import dev.belfry.testing.Heaps;
 import dev.belfry.timer.Ids;
-import dev.belfry.timer.Reply;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.Timer;
-import dev.belfry.timer.TimerListener;
 import dev.belfry.timer.TimerSpec;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.Reply;
+import dev.belfry.timer.command.TimerListener;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
@@ -31,16 +36,20 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 
 /** A lone engine on a clock, a disk and receivers that the test moves by hand. */
-final class LoneRig implements Clocks, Writer, Courier {
+final class LoneRig implements Clocks, StorageWriter, DeliveryGateway {
   static final long START = 1_800_000_000_000L;
 
   final Storage storage;
+  final Problems problems = new Problems();
   final List<Seen> calls = new ArrayList<>();
   final Set<String> transports = new HashSet<>(Set.of("http"));
 
   /** The receivers; null leaves a call in flight. */
-  Function<Call, Outcome> receiver = call -> Outcome.delivered();
+  Function<PendingDelivery, Outcome> receiver = call -> Outcome.delivered();
 
+  int heapMib = 256;
+  Budgets budgets;
+  int syncs;
   boolean diskStalled;
   String diskFault;
   Engine engine;
@@ -50,10 +59,10 @@ final class LoneRig implements Clocks, Writer, Courier {
   private final ArrayDeque<Runnable> tasks = new ArrayDeque<>();
   private final ArrayDeque<Runnable> writes = new ArrayDeque<>();
   private final TreeMap<Long, byte[]> stream;
-  private long ticks = -5_000;
+  private long monotonic = -5_000;
   private long seed;
 
-  record Seen(Call call, long atMillis) {}
+  record Seen(PendingDelivery call, long atMillis) {}
 
   LoneRig() {
     this(Map.of());
@@ -80,19 +89,24 @@ final class LoneRig implements Clocks, Writer, Courier {
     tasks.clear();
     writes.clear();
     diskStalled = false;
-    var platform =
-        new Platform(
+    budgets = Heaps.budgets(heapMib);
+    var environment =
+        new EngineEnvironment(
             storage,
             this,
             this,
             new TimerListener() {},
+            problems,
+            budgets,
             this,
             new SplittableRandom(++seed),
             tasks::add);
-    Peers peers =
-        stream == null ? null : new NoPeers(stream, tasks::add, status -> engine.hear(status));
-    engine = new Engine("lone", settings, platform, peers);
-    engine.layout(Set.of("lone"), new Assignment(List.of("lone"), List.of()));
+    ClusterGateway cluster =
+        stream == null
+            ? null
+            : new SingleMemberCluster(stream, tasks::add, status -> engine.onHeartbeat(status));
+    engine = new Engine("lone", settings, environment, cluster);
+    engine.onTopology(Set.of("lone"), new Assignment(List.of("lone"), List.of()));
     settle();
   }
 
@@ -119,7 +133,7 @@ final class LoneRig implements Clocks, Writer, Courier {
     for (long left = millis; left > 0; ) {
       long step = Math.min(left, settle());
       now += step;
-      ticks += step;
+      monotonic += step;
       left -= step;
     }
     settle();
@@ -174,7 +188,7 @@ final class LoneRig implements Clocks, Writer, Courier {
     return calls.stream().map(seen -> seen.call().timerId()).toList();
   }
 
-  Call call(int index) {
+  PendingDelivery call(int index) {
     return calls.get(index).call();
   }
 
@@ -184,8 +198,8 @@ final class LoneRig implements Clocks, Writer, Courier {
   }
 
   @Override
-  public long ticksNanos() {
-    return ticks * 1_000_000;
+  public long monotonicNanos() {
+    return monotonic * 1_000_000;
   }
 
   @Override
@@ -194,11 +208,17 @@ final class LoneRig implements Clocks, Writer, Courier {
         () -> {
           try {
             storage.write(batch, durable);
+            syncs += durable ? 1 : 0;
           } catch (IOException e) {
             throw new UncheckedIOException(e);
           }
           tasks.add(done);
         });
+  }
+
+  @Override
+  public String damage() {
+    return storage instanceof ReplaceableStore store ? store.damage() : null;
   }
 
   @Override
@@ -217,8 +237,8 @@ final class LoneRig implements Clocks, Writer, Courier {
   }
 
   @Override
-  public void deliver(List<? extends Call> batch) {
-    for (Call call : batch) {
+  public void deliver(List<? extends PendingDelivery> batch) {
+    for (PendingDelivery call : batch) {
       calls.add(new Seen(call, now));
       Outcome outcome = receiver.apply(call);
       if (outcome != null) {

@@ -3,22 +3,22 @@ package dev.belfry.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.belfry.codec.FormatException;
 import dev.belfry.config.StartException;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
 import dev.belfry.spi.Storage;
 import dev.belfry.timer.Attempt;
-import dev.belfry.timer.Command;
 import dev.belfry.timer.Ids;
-import dev.belfry.timer.Place;
-import dev.belfry.timer.Reply;
+import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerCodec;
 import dev.belfry.timer.TimerSpec;
-import dev.belfry.wire.FormatException;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.Reply;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -67,9 +67,9 @@ class StoredStateTest {
     rig.create(tagged(rig.timer("a", 10), "x"));
     rig.create(tagged(rig.timer("other", 20), "xy"));
     rig.pass(100);
-    assertThat(scan(rig, "x", Place.START, 2)).containsExactly("a", "b");
-    assertThat(scan(rig, "x", new Place(LoneRig.START + 300, "b"), 2)).containsExactly("c");
-    assertThat(scan(rig, "", Place.START, 9)).containsExactly("a", "other", "b", "c");
+    assertThat(scan(rig, "x", IndexKey.START, 2)).containsExactly("a", "b");
+    assertThat(scan(rig, "x", new IndexKey(LoneRig.START + 300, "b"), 2)).containsExactly("c");
+    assertThat(scan(rig, "", IndexKey.START, 9)).containsExactly("a", "other", "b", "c");
     assertThat(rig.ask("other", new Command.Cancel("other", "x"))).isEqualTo(new Reply.NotFound());
   }
 
@@ -77,11 +77,11 @@ class StoredStateTest {
   void adoptsEachTimerOnceEvenAfterItFiredAndWasForgotten() {
     var rig = new LoneRig(Map.of("history:count", 0));
     List<Timer> source = IntStream.range(0, 5_000).mapToObj(i -> rig.timer("t" + i, 1)).toList();
-    var interrupted = rig.engine.adopt("old", source.subList(0, 1_700).iterator());
+    var interrupted = rig.engine.startImport("old", source.subList(0, 1_700).iterator());
     rig.pass(2_000);
     assertThat(interrupted).isCompletedWithValue(1_700L);
     rig.restart();
-    var resumed = rig.engine.adopt("old", source.iterator());
+    var resumed = rig.engine.startImport("old", source.iterator());
     rig.pass(2_000);
     assertThat(resumed).isCompletedWithValue(3_300L);
     assertThat(rig.calledIds()).hasSize(5_000).doesNotHaveDuplicates();
@@ -91,7 +91,7 @@ class StoredStateTest {
   void adoptingATimerWhoseIdIsTakenKeepsBoth() {
     var rig = new LoneRig();
     rig.create(rig.timer("a", 100));
-    rig.engine.adopt("old", List.of(rig.timer("a", 200)).iterator());
+    rig.engine.startImport("old", List.of(rig.timer("a", 200)).iterator());
     rig.pass(1_000);
     assertThat(rig.callTimes()).containsExactly(100L, 200L);
     assertThat(rig.call(1).timerId()).startsWith("a~merged-");
@@ -105,11 +105,11 @@ class StoredStateTest {
     assertThatThrownBy(() -> new LoneRig(Map.of("cluster:partitions", 8), rig.storage))
         .isInstanceOf(StartException.class)
         .hasMessageContaining("set it to 16");
-    rig.storage.write(changes -> changes.put(new byte[] {0, 0, 0, 0, 'f'}, new byte[] {2}), true);
+    rig.storage.write(changes -> changes.put(new byte[] {0, 0, 0, 0, 'f'}, new byte[] {3}), true);
     List<String> before = dump(rig.storage);
     assertThatThrownBy(rig::restart)
         .isInstanceOf(StartException.class)
-        .hasMessageContaining("format 2");
+        .hasMessageContaining("format 3");
     assertThat(dump(rig.storage)).isEqualTo(before);
   }
 
@@ -142,7 +142,7 @@ class StoredStateTest {
               List.of(new Attempt(8, 9, 500, "no")));
       byte[] bytes = TimerCodec.encode(timer);
       assertThat(TimerCodec.decode("id", bytes)).isEqualTo(timer);
-      bytes[0]++;
+      bytes[0] = 3;
       assertThatThrownBy(() -> TimerCodec.decode("id", bytes))
           .isInstanceOf(FormatException.class)
           .hasMessageContaining("newer release");
@@ -160,10 +160,10 @@ class StoredStateTest {
     assertThat(IntStream.of(counts).min().orElseThrow()).isGreaterThan(700);
   }
 
-  private static List<String> scan(LoneRig rig, String tag, Place after, int limit) {
+  private static List<String> scan(LoneRig rig, String tag, IndexKey after, int limit) {
     var reply =
         rig.ask("", new Command.Scan(EnumSet.of(State.PENDING, State.FIRING), tag, after, limit));
-    return ((Reply.Places) reply).places().stream().map(Place::id).toList();
+    return ((Reply.IndexKeys) reply).keys().stream().map(IndexKey::id).toList();
   }
 
   private static Timer tagged(Timer timer, String tag) {

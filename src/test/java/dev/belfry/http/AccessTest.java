@@ -15,7 +15,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AccessTest {
-  private static final Set<String> OPEN = Set.of("GET /ping", "GET /ready", "GET /ui");
+  private static final Set<String> OPEN =
+      Set.of("GET /ping", "GET /ready", "GET /settled", "GET /ui");
 
   @AutoClose
   private static final ScriptedApi GUARDED =
@@ -26,7 +27,7 @@ class AccessTest {
 
   @Test
   void everyRouteButThreeNeedsATokenAndEveryChangeAWriteToken() {
-    for (String route : new Routes(GUARDED.settings, GUARDED.services).names()) {
+    for (String route : GUARDED.routeNames()) {
       String request = route.replace("{id}", "a");
 
       assertThat(GUARDED.call(request, TIMER).status() == 401)

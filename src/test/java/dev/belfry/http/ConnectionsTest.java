@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.belfry.config.StartException;
-import dev.belfry.timer.Reply;
+import dev.belfry.timer.command.Reply;
 import io.vertx.core.Future;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -22,15 +22,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ConnectionsTest {
-  private static final Map<String, Integer> IMPATIENT = Map.of("limits:idle", 800);
+  private static final Map<String, Integer> SHORT_IDLE_LIMIT = Map.of("limits:idle", 800);
 
   @AutoClose private static final ScriptedApi NODE = new ScriptedApi(Map.of());
 
   @Test
   void closesAConnectionThatSaysNothingOrNothingMore() throws IOException {
-    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
-        Wire silent = new Wire(node.port());
-        Wire kept = new Wire(node.port())) {
+    try (ScriptedApi node = new ScriptedApi(SHORT_IDLE_LIMIT);
+        RawHttpClient silent = new RawHttpClient(node.port());
+        RawHttpClient kept = new RawHttpClient(node.port())) {
       assertThat(kept.head("GET /ping", 0).read().status()).isEqualTo(200);
 
       assertThat(silent.closedByServer()).isTrue();
@@ -42,31 +42,31 @@ class ConnectionsTest {
   @ValueSource(
       strings = {"x-slow: ", "content-length: 9000\r\n\r\n", "content-length: 999999\r\n\r\n"})
   void closesAConnectionThatTrickles(String start) throws IOException {
-    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
-        Wire wire = new Wire(node.port())) {
-      wire.write("POST /timer HTTP/1.1\r\nhost: localhost\r\n" + start);
+    try (ScriptedApi node = new ScriptedApi(SHORT_IDLE_LIMIT);
+        RawHttpClient client = new RawHttpClient(node.port())) {
+      client.write("POST /timer HTTP/1.1\r\nhost: localhost\r\n" + start);
 
       await()
           .pollInterval(Duration.ofMillis(50))
           .untilAsserted(
-              () -> assertThatThrownBy(() -> wire.write("a")).isInstanceOf(IOException.class));
+              () -> assertThatThrownBy(() -> client.write("a")).isInstanceOf(IOException.class));
     }
   }
 
   @Test
   void tellsAClientThatItsBodyCameTooSlowly() throws IOException {
-    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
-        Wire wire = new Wire(node.port())) {
-      assertThat(wire.head("POST /timer", 100).write("{").read().status()).isEqualTo(408);
+    try (ScriptedApi node = new ScriptedApi(SHORT_IDLE_LIMIT);
+        RawHttpClient client = new RawHttpClient(node.port())) {
+      assertThat(client.head("POST /timer", 100).write("{").read().status()).isEqualTo(408);
     }
   }
 
   @Test
   void givesALargeBodyTimeOnlyWhileItKeepsComing() throws IOException {
     String part = " ".repeat(300_000);
-    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
-        Wire steady = new Wire(node.port());
-        Wire stalled = new Wire(node.port())) {
+    try (ScriptedApi node = new ScriptedApi(SHORT_IDLE_LIMIT);
+        RawHttpClient steady = new RawHttpClient(node.port());
+        RawHttpClient stalled = new RawHttpClient(node.port())) {
       int parts = 12;
       AtomicInteger sent = new AtomicInteger();
       stalled.head("POST /timers", 16 << 20).write(part.repeat(parts));
@@ -86,26 +86,26 @@ class ConnectionsTest {
 
   @Test
   void keepsAConnectionThatWaitsForTheNode() throws IOException {
-    try (ScriptedApi node = new ScriptedApi(IMPATIENT);
-        Wire wire = new Wire(node.port())) {
+    try (ScriptedApi node = new ScriptedApi(SHORT_IDLE_LIMIT);
+        RawHttpClient client = new RawHttpClient(node.port())) {
       node.reply = new CompletableFuture<>();
-      wire.head("DELETE /timer/a", -1);
+      client.head("DELETE /timer/a", -1);
       for (int idlePeriods = 0; idlePeriods < 2; idlePeriods++) {
-        try (Wire clock = new Wire(node.port())) {
+        try (RawHttpClient clock = new RawHttpClient(node.port())) {
           assertThat(clock.closedByServer()).isTrue();
         }
       }
       node.reply.complete(new Reply.Cancelled(0));
 
-      assertThat(wire.read().status()).isEqualTo(202);
+      assertThat(client.read().status()).isEqualTo(202);
     }
   }
 
   @Test
   void answersTheRequestsUnderWayWhenItStops() throws IOException {
     try (ScriptedApi node = new ScriptedApi(Map.of());
-        Wire idle = new Wire(node.port());
-        Wire busy = new Wire(node.port())) {
+        RawHttpClient idle = new RawHttpClient(node.port());
+        RawHttpClient busy = new RawHttpClient(node.port())) {
       node.reply = new CompletableFuture<>();
       busy.head("POST /timer", TIMER.length()).write(TIMER);
       await().until(() -> !node.offered.isEmpty());
@@ -121,12 +121,12 @@ class ConnectionsTest {
 
   @Test
   void invitesOnlyABodyThatItWillRead() throws IOException {
-    try (Wire wire = new Wire(NODE.port())) {
-      assertThat(wire.head("POST /timer", TIMER.length(), "expect: 100-continue").read().status())
+    try (RawHttpClient client = new RawHttpClient(NODE.port())) {
+      assertThat(client.head("POST /timer", TIMER.length(), "expect: 100-continue").read().status())
           .isEqualTo(100);
-      assertThat(wire.write(TIMER).read().status()).isEqualTo(201);
+      assertThat(client.write(TIMER).read().status()).isEqualTo(201);
 
-      Answer refusal = wire.head("POST /timer", 1 << 20, "expect: 100-continue").read();
+      Answer refusal = client.head("POST /timer", 1 << 20, "expect: 100-continue").read();
       assertThat(refusal.status()).isEqualTo(413);
       assertThat(refusal.header("connection")).isEqualTo("close");
     }
@@ -142,24 +142,24 @@ class ConnectionsTest {
 
   @Test
   void refusesAnOversizedChunkedBodyAndKeepsTheConnection() throws IOException {
-    try (Wire wire = new Wire(NODE.port())) {
-      wire.head("POST /timer", -1, "transfer-encoding: chunked");
-      wire.write("80000\r\n" + timerOf(0x80000) + "\r\n0\r\n\r\n");
+    try (RawHttpClient client = new RawHttpClient(NODE.port())) {
+      client.head("POST /timer", -1, "transfer-encoding: chunked");
+      client.write("80000\r\n" + timerOf(0x80000) + "\r\n0\r\n\r\n");
 
-      assertThat(wire.read().status()).isEqualTo(413);
-      assertThat(wire.head("GET /ping", 0).read().status()).isEqualTo(200);
+      assertThat(client.read().status()).isEqualTo(413);
+      assertThat(client.head("GET /ping", 0).read().status()).isEqualTo(200);
     }
   }
 
   @Test
   void answersPipelinedRequestsInOrder() throws IOException {
-    try (Wire wire = new Wire(NODE.port())) {
+    try (RawHttpClient client = new RawHttpClient(NODE.port())) {
       String create = "POST /timer HTTP/1.1\r\ncontent-length: " + TIMER.length() + "\r\n\r\n";
-      wire.write(create + TIMER + "GET /nowhere HTTP/1.1\r\n\r\n" + create + TIMER);
+      client.write(create + TIMER + "GET /nowhere HTTP/1.1\r\n\r\n" + create + TIMER);
 
-      assertThat(wire.read().status()).isEqualTo(201);
-      assertThat(wire.read().status()).isEqualTo(404);
-      assertThat(wire.read().status()).isEqualTo(201);
+      assertThat(client.read().status()).isEqualTo(201);
+      assertThat(client.read().status()).isEqualTo(404);
+      assertThat(client.read().status()).isEqualTo(201);
     }
   }
 
@@ -171,23 +171,23 @@ class ConnectionsTest {
         "POST /timer HTTP/1.1\r\nx-timer-id: a\0b\r\n\r\n"
       })
   void explainsMalformedHttpAndHangsUp(String request) throws IOException {
-    try (Wire wire = new Wire(NODE.port())) {
-      Answer answer = wire.write(request).read();
+    try (RawHttpClient client = new RawHttpClient(NODE.port())) {
+      Answer answer = client.write(request).read();
 
       assertThat(answer.status()).isEqualTo(400);
       assertThat(answer.message()).contains("malformed HTTP");
-      assertThat(wire.closedByServer()).isTrue();
+      assertThat(client.closedByServer()).isTrue();
     }
   }
 
   @Test
   void storesNothingFromABodyWhoseChunksBreakOff() throws IOException {
     int offered = NODE.offered.size();
-    try (Wire wire = new Wire(NODE.port())) {
-      wire.head("POST /timer", -1, "transfer-encoding: chunked");
-      wire.write("100\r\n" + timerOf(0x100) + "\r\nzz\r\n");
+    try (RawHttpClient client = new RawHttpClient(NODE.port())) {
+      client.head("POST /timer", -1, "transfer-encoding: chunked");
+      client.write("100\r\n" + timerOf(0x100) + "\r\nzz\r\n");
 
-      assertThat(wire.closedByServer()).isTrue();
+      assertThat(client.closedByServer()).isTrue();
     }
     assertThat(NODE.call("GET /ping", "").status()).isEqualTo(200);
     assertThat(NODE.offered).hasSize(offered);

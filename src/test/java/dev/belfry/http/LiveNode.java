@@ -1,7 +1,7 @@
 package dev.belfry.http;
 
 import dev.belfry.config.Settings;
-import dev.belfry.node.Host;
+import dev.belfry.node.HostEnvironment;
 import dev.belfry.node.Node;
 import java.util.HashMap;
 import java.util.Map;
@@ -14,7 +14,7 @@ public final class LiveNode implements AutoCloseable {
   public LiveNode(Map<String, ?> settings) {
     Map<String, Object> all = new HashMap<>(Map.of("port", 0, "storage:backend", "memory"));
     all.putAll(settings);
-    node = Node.start(Settings.of(all), Host.server());
+    node = Node.start(Settings.of(all), HostEnvironment.server());
     port = node.started().toCompletableFuture().join().port().orElseThrow();
   }
 

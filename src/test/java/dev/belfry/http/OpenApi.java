@@ -62,7 +62,7 @@ final class OpenApi {
   /** The answer must be as described; and so must the request, if all of it was accepted. */
   void check(String request, String body, Answer answer) {
     String[] parts = request.split("[ ?]", 3);
-    String path = TimerPaths.template(parts[1]);
+    String path = DestinationRoutes.template(TimerPaths.template(parts[1]));
     JsonNode operation = root.get("paths").path(path).path(parts[0].toLowerCase(Locale.ROOT));
     JsonNode responses = operation.path("responses");
     String status = Integer.toString(answer.status());
@@ -71,7 +71,8 @@ final class OpenApi {
     assertThat(response.isObject()).as("%s is described to give %s", request, status).isTrue();
     checkHeaders(path, response, answer);
     if (answer.body().isEmpty() && !path.endsWith("export")) {
-      assertThat(response.has("content")).as("%s has a body", request).isFalse();
+      boolean onRequest = response.path("headers").has("preference-applied");
+      assertThat(response.has("content") && !onRequest).as("%s has a body", request).isFalse();
     } else {
       checkBody(response, answer.header("content-type").split(";", 2)[0], answer.body());
     }

@@ -6,7 +6,9 @@ import static dev.belfry.http.ScriptedApi.timerOf;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.belfry.timer.Reply;
+import dev.belfry.config.Settings;
+import dev.belfry.testing.Heaps;
+import dev.belfry.timer.command.Reply;
 import io.vertx.core.Promise;
 import java.io.IOException;
 import java.util.List;
@@ -19,7 +21,10 @@ class OverloadTest {
   private static final int BULK_BYTES = 1 << 20;
   private static final String LARGEST = timerOf(BULK_BYTES);
 
-  @AutoClose private final ScriptedApi node = new ScriptedApi(Map.of("limits:bulk", BULK_BYTES));
+  /** Its heap has room for two of the largest bodies, with what is parsed from them. */
+  @AutoClose
+  private final ScriptedApi node =
+      new ScriptedApi(Settings.of(Map.of("limits:bulk", BULK_BYTES)), Heaps.budgets(60));
 
   @Test
   void neverPassesAnOutageOffAsAnAnswer() {
@@ -34,7 +39,8 @@ class OverloadTest {
             "GET /timers",
             "DELETE /timers?tag=a",
             "POST /timers/export",
-            "GET /ready");
+            "GET /ready",
+            "GET /settled");
 
     for (String request : requests) {
       Answer answer = node.call(request, TIMER);
@@ -52,8 +58,8 @@ class OverloadTest {
   void boundsBulkBodiesUntilTheyAreAnsweredButStillTakesSmallOnes() throws IOException {
     CompletableFuture<Reply> commit = new CompletableFuture<>();
     node.reply = commit;
-    try (Wire first = new Wire(node.port());
-        Wire second = new Wire(node.port())) {
+    try (RawHttpClient first = new RawHttpClient(node.port());
+        RawHttpClient second = new RawHttpClient(node.port())) {
       first.head("POST /timers", BULK_BYTES).write(LARGEST);
       second.head("POST /timers", BULK_BYTES).write(LARGEST);
       await().until(() -> node.offered.size() == 2);
@@ -71,15 +77,15 @@ class OverloadTest {
   @Test
   void takesBackTheRoomOfClientsThatLeave() throws IOException {
     for (int missing : new int[] {1, 1, 1, 0, 0, 0}) {
-      try (Wire wire = new Wire(node.port())) {
-        wire.head("POST /timers", BULK_BYTES).write(LARGEST.substring(missing));
+      try (RawHttpClient client = new RawHttpClient(node.port())) {
+        client.head("POST /timers", BULK_BYTES).write(LARGEST.substring(missing));
       }
     }
 
     await()
         .untilAsserted(
             () -> {
-              try (Wire half = new Wire(node.port())) {
+              try (RawHttpClient half = new RawHttpClient(node.port())) {
                 half.head("POST /timers", BULK_BYTES).write(LARGEST.substring(1));
                 assertThat(node.call("POST /timers", LARGEST).status()).isEqualTo(200);
                 assertThat(half.write(" ").read().status()).isEqualTo(200);
@@ -91,8 +97,8 @@ class OverloadTest {
   void storesNothingUntilAPlugInHasCheckedTheCallback() throws IOException {
     Promise<Void> check = Promise.promise();
     node.callbackCheck = check.future();
-    try (Wire single = new Wire(node.port());
-        Wire bulk = new Wire(node.port())) {
+    try (RawHttpClient single = new RawHttpClient(node.port());
+        RawHttpClient bulk = new RawHttpClient(node.port())) {
       single.head("POST /timer", TIMER.length()).write(TIMER);
       bulk.head("POST /timers", TIMER.length()).write(TIMER);
       node.call("GET /ping", "");

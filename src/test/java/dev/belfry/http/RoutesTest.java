@@ -37,10 +37,10 @@ class RoutesTest {
                   response.setStatusCode(call.body().equals("fail") ? 500 : 200).end());
 
   private static final OpenApi DESCRIPTION =
-      new OpenApi(Wire.call(NODE.port(), "GET /openapi.yaml", new byte[0]).body());
+      new OpenApi(RawHttpClient.call(NODE.port(), "GET /openapi.yaml", new byte[0]).body());
 
   private static Answer call(String request, String body, String... headers) {
-    Answer answer = Wire.call(NODE.port(), request, body.getBytes(UTF_8), headers);
+    Answer answer = RawHttpClient.call(NODE.port(), request, body.getBytes(UTF_8), headers);
     DESCRIPTION.check(request, body, answer);
     return answer;
   }
@@ -77,32 +77,44 @@ class RoutesTest {
     DESCRIPTION.exercised.clear();
     create("tour", LATER + ",\"tags\":[\"tour\"]");
     call("PUT /timer/tour", timer("\"cron\":\"@yearly\",\"tags\":[\"tour\"]"));
+    call("PUT /timer/tour?upsert=true", timer("\"every\":\"1d\",\"count\":9,\"tags\":[\"tour\"]"));
+    call("POST /timer/tour/pause");
+    call("PATCH /timer/tour", "{\"expires\":\"1h\"}", "prefer: return=representation");
+    call("POST /timer/tour/resume");
     call("POST /timer/tour/fire");
     call("GET /timer/tour");
     String line = call("POST /timers/export?tag=tour").body();
     call("POST /timers/import", line.replace("\"id\":\"tour\"", "\"id\":\"copy\""));
     call("POST /timers", "[" + timer("\"at\":\"2099-01-01T00:00Z\",\"tags\":[\"tour\"]") + "]");
+    call("POST /timers/fire?state=dead&tag=tour");
+    call("PATCH /destinations/https%3A%2F%2Ftour.example", "{\"rate\":2}");
+    call("GET /destinations");
     call("DELETE /timer/tour");
     call("GET /timers?tag=tour&state=all&limit=2");
     call("DELETE /timers?tag=tour");
-    List.of("rebalance", "recover").forEach(action -> call("POST /cluster/" + action));
-    List.of("ping", "ready", "cluster", "cluster/lookup?key=a&n=2", "transports", "metrics")
+    List.of("rebalance", "recover", "upgrade").forEach(action -> call("POST /cluster/" + action));
+    List.of(
+            "ping",
+            "ready",
+            "settled",
+            "cluster",
+            "cluster/lookup?key=a&n=2",
+            "transports",
+            "metrics")
         .forEach(path -> call("GET /" + path));
     List.of("openapi.yaml", "ui", "ui/activity").forEach(path -> call("GET /" + path));
 
     try (ScriptedApi api = new ScriptedApi(Map.of())) {
-      assertThat(DESCRIPTION.routes())
-          .isEqualTo(new Routes(api.settings, api.services).names())
-          .isEqualTo(DESCRIPTION.exercised);
+      assertThat(DESCRIPTION.routes()).isEqualTo(api.routeNames()).isEqualTo(DESCRIPTION.exercised);
     }
   }
 
   @Test
-  void noticesAnAnswerThatStraysFromTheDescription() {
+  void noticesAnAnswerThatDiffersFromTheDescription() {
     Answer real = call("GET /cluster");
-    Answer stray = new Answer(200, real.headers(), real.body().replace("\"alive\"", "7"));
+    Answer wrong = new Answer(200, real.headers(), real.body().replace("\"alive\"", "7"));
 
-    assertThatThrownBy(() -> DESCRIPTION.check("GET /cluster", "", stray))
+    assertThatThrownBy(() -> DESCRIPTION.check("GET /cluster", "", wrong))
         .isInstanceOf(AssertionError.class);
   }
 
@@ -110,7 +122,7 @@ class RoutesTest {
   void deliversAndShowsDataByteForByteFromAUtf16Form() {
     String data = "{\"z\": \"😀\", \"n\": 9007199254740993,\n \"x\": 1.10}";
     Answer created =
-        Wire.call(
+        RawHttpClient.call(
             NODE.port(),
             "POST /timer/",
             timer("\"timeout\":\"20\",\"data\":" + data).getBytes(UTF_16),
@@ -259,7 +271,7 @@ class RoutesTest {
 
     assertThat(call("POST /timers", line.repeat(1001)).status()).isEqualTo(413);
     assertThat(listed("tag=thousand")).isEmpty();
-    Wire.call(NODE.port(), "POST /timers", line.repeat(1000).getBytes(UTF_8));
+    RawHttpClient.call(NODE.port(), "POST /timers", line.repeat(1000).getBytes(UTF_8));
     assertThat(call("DELETE /timers?tag=thousand").json().getInteger("cancelled")).isEqualTo(1000);
   }
 
@@ -275,7 +287,7 @@ class RoutesTest {
           POST /timers                      | [{}    | breaks off
           DELETE /timers                    | ''     | filter
           DELETE /timers?tag=               | ''     | filter
-          DELETE /timers?tag=a&state=dead   | ''     | state
+          DELETE /timers?tag=a&states=dead   | ''     | state
           DELETE /timers?tag=a&tag=b        | ''     | only once
           GET /timers?tags=a                | ''     | tags
           GET /timers?state=late            | ''     | state
@@ -310,9 +322,9 @@ class RoutesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"GET /", "GET /timer", "PATCH /timer/a", "GET /timer/a/b", "OPTIONS *"})
+  @ValueSource(strings = {"GET /", "GET /timer", "POST /timer/a", "GET /timer/a/b", "OPTIONS *"})
   void answersAnUnknownRouteAsSkyringDoes(String request) {
-    Answer answer = Wire.call(NODE.port(), request, new byte[0]);
+    Answer answer = RawHttpClient.call(NODE.port(), request, new byte[0]);
 
     assertThat(answer.status()).isEqualTo(404);
     assertThat(answer.header("x-skyring-reason"))

@@ -2,16 +2,24 @@ package dev.belfry.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.belfry.capacity.Budgets;
 import dev.belfry.config.Settings;
-import dev.belfry.request.RuleSettings;
-import dev.belfry.request.TimerRules;
+import dev.belfry.credentials.Reloader;
+import dev.belfry.problem.Problems;
+import dev.belfry.testing.Heaps;
 import dev.belfry.timer.Ids;
-import dev.belfry.timer.Place;
-import dev.belfry.timer.Reply;
-import dev.belfry.timer.State;
+import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.Timer;
-import dev.belfry.timer.Timers;
-import dev.belfry.timer.UnavailableException;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.DestinationCommand;
+import dev.belfry.timer.command.DestinationRule;
+import dev.belfry.timer.command.Reply;
+import dev.belfry.timer.command.TimerFilter;
+import dev.belfry.timer.command.Timers;
+import dev.belfry.timer.command.Timers.Overview;
+import dev.belfry.timer.command.UnavailableException;
+import dev.belfry.timer.json.RuleSettings;
+import dev.belfry.timer.json.TimerRules;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
@@ -24,6 +32,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * The real API in front of an engine whose answers a test decides and delays. Requests that span
@@ -37,20 +46,29 @@ public final class ScriptedApi implements Timers, AutoCloseable {
 
   public final List<Timer> offered = new CopyOnWriteArrayList<>();
   final List<Integer> refused = new CopyOnWriteArrayList<>();
+  final AtomicInteger warned = new AtomicInteger();
   public volatile CompletableFuture<Reply> reply =
       CompletableFuture.completedFuture(new Reply.Done());
   volatile Future<Void> callbackCheck = Future.succeededFuture();
 
+  final Problems problems = new Problems();
+  final Reloader reloader = new Reloader(problems);
   final HttpSettings settings;
   final ApiServices services;
   public final HttpApi api;
   private final Vertx vertx = Vertx.vertx();
 
   public ScriptedApi(Map<String, ?> given) {
-    Settings all = Settings.of(Map.of("port", 0));
-    for (Map.Entry<String, ?> setting : given.entrySet()) {
-      all = all.with(setting.getKey(), setting.getValue());
-    }
+
+    this(Settings.of(given));
+  }
+
+  ScriptedApi(Settings given) {
+    this(given, Heaps.budgets(256));
+  }
+
+  ScriptedApi(Settings given, Budgets budgets) {
+    Settings all = given.isSet(HttpSettings.PORT) ? given : given.with("port", 0);
     Handler<HttpServerRequest> page = request -> request.response().end("page");
     try {
       settings = HttpSettings.from(all);
@@ -60,13 +78,19 @@ public final class ScriptedApi implements Timers, AutoCloseable {
               new TimerRules(RuleSettings.from(all), InstantSource.system(), Ids::timerId),
               () -> null,
               callback -> callbackCheck,
+              transport -> true,
               JsonObject::new,
-              new ApiServices.Monitoring(page, page, page, refused::add));
-      api = HttpApi.start(vertx, settings, services).await();
+              budgets,
+              new ApiServices.Monitoring(page, page, page, refused::add, warned::incrementAndGet));
+      api = HttpApi.start(vertx, settings, reloader, services).await();
     } catch (RuntimeException e) {
       vertx.close().await();
       throw e;
     }
+  }
+
+  Set<String> routeNames() {
+    return new Routes(settings, ApiCredentials.watch(settings, reloader, vertx), services).names();
   }
 
   int port() {
@@ -74,7 +98,7 @@ public final class ScriptedApi implements Timers, AutoCloseable {
   }
 
   Answer call(String request, String body, String... headers) {
-    return Wire.call(port(), request, body.getBytes(UTF_8), headers);
+    return RawHttpClient.call(port(), request, body.getBytes(UTF_8), headers);
   }
 
   /** Returns a valid timer that is this many bytes long. */
@@ -91,49 +115,41 @@ public final class ScriptedApi implements Timers, AutoCloseable {
   }
 
   @Override
-  public Future<Reply> create(Timer timer, boolean generatedId) {
+  public Future<Reply> submit(Command.ForTimer command) {
     Future<Reply> answer = scripted();
-    offered.add(timer);
+    if (command instanceof Command.Store store) {
+      offered.add(store.timer());
+    }
     return answer;
   }
 
   @Override
-  public Future<Reply> replace(Timer timer) {
-    return create(timer, false);
-  }
-
-  @Override
-  public Future<Reply> restore(Timer timer) {
-    return create(timer, false);
-  }
-
-  @Override
-  public Future<Reply> cancel(String id) {
-    return scripted();
-  }
-
-  @Override
-  public Future<Reply> fire(String id) {
-    return scripted();
-  }
-
-  @Override
-  public Future<Reply> get(String id) {
-    return scripted();
-  }
-
-  @Override
-  public Future<Page> list(Set<State> states, String tag, Place after, int limit) {
+  public Future<Page> list(TimerFilter filter, IndexKey after, int limit) {
     return outage();
   }
 
   @Override
-  public Future<Long> cancelTagged(String tag) {
+  public Future<Long> cancelAll(TimerFilter filter, boolean dryRun) {
     return outage();
   }
 
   @Override
-  public Future<Long> adopt(String source, Iterator<Timer> timers) {
+  public Future<Long> fireAll(TimerFilter filter, boolean dryRun) {
+    return outage();
+  }
+
+  @Override
+  public Future<DestinationPage> destinations(DestinationQuery query) {
+    return outage();
+  }
+
+  @Override
+  public Future<DestinationRule> configure(DestinationCommand.Edit edit) {
+    return outage();
+  }
+
+  @Override
+  public Future<Long> merge(String source, Iterator<Timer> timers) {
     return outage();
   }
 
@@ -147,6 +163,9 @@ public final class ScriptedApi implements Timers, AutoCloseable {
 
   @Override
   public void recover() {}
+
+  @Override
+  public void upgrade() {}
 
   @Override
   public void close() {

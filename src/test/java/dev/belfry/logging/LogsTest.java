@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.util.ContextInitializer;
 import dev.belfry.config.Settings;
+import dev.belfry.node.FailureLog;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;

@@ -34,6 +34,19 @@ class MetricsIT {
         BelfryProcess.node(
             folder, "--nats:hosts=" + nats.hosts(), "--channel:port=" + Ports.free());
     node.start().awaitReady();
+    // A destination has series only while it is paused or in trouble.
+    String held = "127.0.0.1:" + Ports.free();
+    await()
+        .atMost(Duration.ofSeconds(30))
+        .until(
+            () ->
+                node.send("PATCH", "/destinations/http%3A%2F%2F" + held, "{\"paused\":true}")
+                        .statusCode()
+                    == 200);
+    node.create("held", 1, "http://" + held + "/");
+    await()
+        .atMost(Duration.ofSeconds(30))
+        .until(() -> node.get("/metrics").body().contains("belfry_destination_overdue{"));
   }
 
   @AfterAll
@@ -46,7 +59,9 @@ class MetricsIT {
 
   @Test
   void everyMetricThatTheAlertsAndGrafanaUseExists() throws Exception {
-    Set<String> used = namesIn(MonitoringFiles.alerts() + " " + MonitoringFiles.grafana());
+    Set<String> used =
+        namesIn(
+            MonitoringFiles.alerts().findValuesAsText("expr") + " " + MonitoringFiles.grafana());
 
     assertThat(used).contains("belfry_lateness_seconds_bucket", "process_cpu_usage");
     assertThat(namesIn(String.join("\n", samples()))).containsAll(used);
@@ -93,12 +108,12 @@ class MetricsIT {
               () ->
                   assertThat(samples())
                       .contains(
-                          "belfry_creates_total 4.0",
+                          "belfry_creates_total 5.0",
                           "belfry_cancels_total 1.0",
                           "belfry_deliveries_total{outcome=\"delivered\",transport=\"http\"} 1.0",
                           "belfry_deliveries_total{outcome=\"failed\",transport=\"http\"} 1.0",
                           "belfry_lateness_seconds_count 2",
-                          "belfry_timers_pending 1.0",
+                          "belfry_timers_pending 2.0",
                           "belfry_timers_dead 1.0",
                           "belfry_refused_requests_total{status=\"400\"} 1.0",
                           "belfry_members 1.0",

@@ -6,19 +6,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
-import dev.belfry.storage.RocksStorage;
+import dev.belfry.storage.rocksdb.RocksStorage;
 import dev.belfry.timer.Ids;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerSpec;
-import dev.belfry.timer.Timers.Overview;
-import dev.belfry.timer.Timers.PartitionView;
+import dev.belfry.timer.command.Timers.Blocker;
+import dev.belfry.timer.command.Timers.FormatView;
+import dev.belfry.timer.command.Timers.Overview;
+import dev.belfry.timer.command.Timers.PartitionView;
 import io.vertx.core.Vertx;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -95,10 +99,10 @@ class MetricsTest {
   void timersAreCountedOnlyInOwnedPartitions() throws Exception {
     List<PartitionView> partitions =
         List.of(
-            new PartitionView(0, "me", "you", null, 5, 1, 1_500, 2),
-            new PartitionView(1, "me", "you", null, 7, 0, 200, 9),
-            new PartitionView(2, "you", "me", "catching up", 100, 100, 99_000, 100),
-            new PartitionView(3, null, null, "no owner", 0, 0, 0, 0));
+            new PartitionView(0, "me", "you", null, 5, 1, 1_500, 2, false),
+            new PartitionView(1, "me", "you", null, 7, 0, 200, 9, false),
+            new PartitionView(2, "you", "me", "catching up", 100, 100, 99_000, 100, false),
+            new PartitionView(3, null, null, "no owner", 0, 0, 0, 0, false));
     metrics.watchTimers(() -> new Overview(null, partitions), "me");
 
     assertThat(scrape())
@@ -110,6 +114,33 @@ class MetricsTest {
             "belfry_standby_lag_entries 9.0",
             "belfry_partitions_owned 2.0",
             "belfry_partitions_unavailable 2.0");
+  }
+
+  @Test
+  void versionsAndBlockersFollowAnUpgradeAndLeaveNoSeriesBehind() throws Exception {
+    var blockers = List.of(new Blocker("old", "it is old"), new Blocker("away", "it is absent"));
+    var format =
+        new AtomicReference<>(
+            new FormatView(1, 2, Map.of("me", "1.1.0", "old", "1.0.0"), blockers));
+    metrics.watchTimers(
+        () -> new Overview(null, List.of(), format.get(), Map.of(), List.of(), null), "me");
+    assertThat(scrape())
+        .contains(
+            "belfry_format 1.0",
+            "belfry_format_newest 2.0",
+            "belfry_member_version{member=\"old\",version=\"1.0.0\"} 1.0",
+            "belfry_format_blocker{member=\"me\"} 0.0",
+            "belfry_format_blocker{member=\"old\"} 1.0",
+            "belfry_format_blocker{member=\"away\"} 1.0");
+
+    format.set(new FormatView(2, 2, Map.of("me", "1.1.0", "old", "1.1.0"), List.of()));
+
+    assertThat(scrape())
+        .contains(
+            "belfry_format 2.0",
+            "belfry_member_version{member=\"old\",version=\"1.1.0\"} 1.0",
+            "belfry_format_blocker{member=\"old\"} 0.0")
+        .noneMatch(line -> line.contains("\"1.0.0\"") || line.contains("\"away\""));
   }
 
   @Test

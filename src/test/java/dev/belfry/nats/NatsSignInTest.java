@@ -6,20 +6,25 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.belfry.config.Settings;
+import dev.belfry.config.Sources;
 import dev.belfry.config.StartException;
+import dev.belfry.node.NodeSettings;
+import dev.belfry.testing.CertificateAuthority;
+import dev.belfry.testing.CertificateAuthority.Issued;
 import dev.belfry.testing.NatsServer;
 import io.nats.client.NKey;
+import io.nats.client.Options;
 import io.vertx.core.Vertx;
 import io.vertx.core.json.JsonObject;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.KeyStore;
-import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Semaphore;
 import org.assertj.core.api.AbstractThrowableAssert;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -28,6 +33,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Each way to sign in, against a real server that demands it. */
 @Timeout(90)
+@Tag("slow")
 class NatsSignInTest {
   private final Vertx vertx = Vertx.vertx();
   @TempDir Path folder;
@@ -55,6 +61,24 @@ class NatsSignInTest {
       signIn(server.hosts(), Map.of("nats:token", "secret"));
 
       refusal(server.hosts(), Map.of()).hasMessageContaining("nats:token");
+    }
+  }
+
+  @Test
+  void aTokenInAFileIsReadForEachConnectionUnlessItIsEmpty() throws Exception {
+    Path token = Files.writeString(folder.resolve("token"), "old");
+    Path config =
+        Files.writeString(folder.resolve("c.json"), "{\"nats:token\": \"!file('token')\"}");
+    Settings given = Settings.of(Map.of("config", config.toString()));
+    var credentials =
+        new Credentials(
+            NatsSettings.from(Sources.load(NodeSettings.SCHEMA, given, Map.of())), vertx);
+
+    for (String text : List.of("new\n", "")) {
+      Files.writeString(token, text);
+      Options.Builder options = new Options.Builder();
+      credentials.apply(options);
+      assertThat(new String(options.build().getTokenChars())).isEqualTo("new");
     }
   }
 
@@ -100,13 +124,15 @@ class NatsSignInTest {
 
   @Test
   void mutualTlsWorksAndTheServersNameAndAuthorityAreChecked() throws Exception {
-    String cert = folder.resolve("cert.pem").toString();
-    String key = folder.resolve("key.pem").toString();
-    writeCertificateForLocalhost(Path.of(cert), Path.of(key));
+    var authority = new CertificateAuthority(folder);
+    Issued issued = authority.issue("nats");
+    String ca = authority.cert().toString();
+    String cert = issued.cert().toString();
+    String key = issued.key().toString();
     String config =
         "tls { cert_file: \"%s\", key_file: \"%s\", ca_file: \"%s\", verify: true, timeout: 30 }"
-            .formatted(cert, key, cert);
-    Map<String, String> settings = Map.of("nats:ca", cert, "nats:cert", cert, "nats:key", key);
+            .formatted(cert, key, ca);
+    Map<String, String> settings = Map.of("nats:ca", ca, "nats:cert", cert, "nats:key", key);
 
     try (var server = NatsServer.start(1, 0, config)) {
       String byName = "localhost:" + server.servers().get(0).port();
@@ -116,6 +142,46 @@ class NatsSignInTest {
       refusal("tls://" + byName, Map.of("nats:cert", cert, "nats:key", key))
           .hasMessageContaining("nats:ca");
       refusal(byName, Map.of()).hasMessageContaining("nats:tls");
+    }
+  }
+
+  @Test
+  void aReconnectionUsesRenewedFilesOrElseTheLastWholeOnes() throws Exception {
+    var before = new CertificateAuthority(folder.resolve("before"));
+    var after = new CertificateAuthority(folder.resolve("after"));
+    Path ca = Files.copy(before.cert(), folder.resolve("ca.crt"));
+    Issued served = before.issue("server").copyTo(Issued.in(folder, "server"));
+    Issued own = before.issue("own").copyTo(Issued.in(folder, "own"));
+    Path serverCa = Files.copy(ca, folder.resolve("server-ca.crt"));
+    String config =
+        "tls { cert_file: \"%s\", key_file: \"%s\", ca_file: \"%s\", verify: true, timeout: 30 }"
+            .formatted(served.cert(), served.key(), serverCa);
+    Map<String, String> files =
+        Map.of("nats:ca", "" + ca, "nats:cert", "" + own.cert(), "nats:key", "" + own.key());
+
+    try (var servers = NatsServer.start(1, 0, config)) {
+      var server = servers.servers().get(0);
+      Nats nats =
+          Nats.connect(vertx, settings("localhost:" + server.port(), files), "test", "test")
+              .await();
+      Semaphore reconnected = new Semaphore(0);
+      nats.onConnectionChange(up -> reconnected.release(up ? 1 : 0));
+
+      Files.writeString(own.key(), Files.readString(own.key()).substring(0, 80));
+      server.kill();
+      server.restart();
+      reconnected.acquire();
+
+      server.kill();
+      Files.write(ca, Files.readAllBytes(after.cert()));
+      Files.write(serverCa, Files.readAllBytes(after.cert()));
+      after.issue("server").copyTo(served);
+      after.issue("own").copyTo(own);
+      server.restart();
+      reconnected.acquire();
+
+      assertThat(nats.connected()).isTrue();
+      nats.close().await();
     }
   }
 
@@ -172,26 +238,5 @@ class NatsSignInTest {
             + "."
             + base64.encodeToString(claims.toBuffer().getBytes());
     return signed + "." + base64.encodeToString(issuer.sign(signed.getBytes(UTF_8)));
-  }
-
-  private void writeCertificateForLocalhost(Path cert, Path key) throws Exception {
-    Path store = folder.resolve("store.p12");
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "keytool").toString());
-    command.addAll(
-        List.of(
-            "-genkeypair -keyalg EC -alias a -dname CN=test -ext SAN=dns:localhost -ext bc=ca:true"
-                .split(" ")));
-    command.addAll(List.of("-storepass", "secret", "-keystore", store.toString()));
-    assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
-    KeyStore keys = KeyStore.getInstance(store.toFile(), "secret".toCharArray());
-    Files.writeString(cert, pem("CERTIFICATE", keys.getCertificate("a").getEncoded()));
-    Files.writeString(
-        key, pem("PRIVATE KEY", keys.getKey("a", "secret".toCharArray()).getEncoded()));
-  }
-
-  private static String pem(String type, byte[] bytes) {
-    return "-----BEGIN %s-----\n%s\n-----END %s-----\n"
-        .formatted(type, Base64.getMimeEncoder().encodeToString(bytes), type);
   }
 }

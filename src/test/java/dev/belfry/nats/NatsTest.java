@@ -29,8 +29,8 @@ import org.junit.jupiter.api.Timeout;
 
 @Timeout(90)
 class NatsTest {
-  private static final long PATIENCE = 20_000;
-  private static final Duration WAIT = Duration.ofMillis(PATIENCE);
+  private static final long TIMEOUT_MILLIS = 20_000;
+  private static final Duration WAIT = Duration.ofMillis(TIMEOUT_MILLIS);
   private static final byte[] BODY = "hello".getBytes(UTF_8);
   private static NatsServer server;
 
@@ -62,7 +62,7 @@ class NatsTest {
 
     context.runOnContext(
         ignored ->
-            nats.request("echo", Map.of("Color", "red"), BODY, PATIENCE)
+            nats.request("echo", Map.of("Color", "red"), BODY, TIMEOUT_MILLIS)
                 .onSuccess(message -> answeredOn.complete(Vertx.currentContext()))
                 .onComplete(answered::complete, answered::completeExceptionally));
 
@@ -80,26 +80,28 @@ class NatsTest {
     assertThat(kind(nats.request("silent", Map.of(), BODY, 50))).isEqualTo(Kind.TIMEOUT);
 
     silent.close();
-    assertThat(kind(nats.request("silent", Map.of(), BODY, PATIENCE)))
+    assertThat(kind(nats.request("silent", Map.of(), BODY, TIMEOUT_MILLIS)))
         .isEqualTo(Kind.NO_RESPONDERS);
 
     byte[] tooLarge = new byte[nats.maxPayload() + 1];
-    assertThat(kind(nats.request("any", Map.of(), tooLarge, PATIENCE))).isEqualTo(Kind.INVALID);
-    assertThat(kind(nats.request("a\r\nPUB b", Map.of(), BODY, PATIENCE))).isEqualTo(Kind.INVALID);
+    assertThat(kind(nats.request("any", Map.of(), tooLarge, TIMEOUT_MILLIS)))
+        .isEqualTo(Kind.INVALID);
+    assertThat(kind(nats.request("a\r\nPUB b", Map.of(), BODY, TIMEOUT_MILLIS)))
+        .isEqualTo(Kind.INVALID);
   }
 
   @Test
   void jetStreamErrorsCarryTheirCode() {
     JetStream jetStream = connect(server.settings()).jetStream();
     jetStream.require().await();
-    assertThat(failure(jetStream.call("STREAM.INFO.s", new JsonObject(), PATIENCE)).code())
+    assertThat(failure(jetStream.call("STREAM.INFO.s", new JsonObject(), TIMEOUT_MILLIS)).code())
         .isEqualTo(NatsException.STREAM_NOT_FOUND);
 
-    jetStream.call("STREAM.CREATE.s", JsonObject.of("name", "s"), PATIENCE).await();
+    jetStream.call("STREAM.CREATE.s", JsonObject.of("name", "s"), TIMEOUT_MILLIS).await();
     Map<String, String> fence = Map.of(JetStream.EXPECTED_LAST_SEQUENCE, "1");
-    assertThat(jetStream.append("s", Map.of(), BODY, PATIENCE).await()).isEqualTo(1);
-    assertThat(jetStream.append("s", fence, BODY, PATIENCE).await()).isEqualTo(2);
-    assertThat(failure(jetStream.append("s", fence, BODY, PATIENCE)).code())
+    assertThat(jetStream.append("s", Map.of(), BODY, TIMEOUT_MILLIS).await()).isEqualTo(1);
+    assertThat(jetStream.append("s", fence, BODY, TIMEOUT_MILLIS).await()).isEqualTo(2);
+    assertThat(failure(jetStream.append("s", fence, BODY, TIMEOUT_MILLIS)).code())
         .isEqualTo(NatsException.WRONG_LAST_SEQUENCE);
   }
 
@@ -112,39 +114,65 @@ class NatsTest {
     server.kill();
     await().atMost(WAIT).until(() -> !nats.connected());
     assertThat(nats.publish("echo", BODY)).isFalse();
-    assertThat(kind(nats.request("echo", Map.of(), BODY, PATIENCE))).isEqualTo(Kind.NOT_SENT);
+    assertThat(kind(nats.request("echo", Map.of(), BODY, TIMEOUT_MILLIS))).isEqualTo(Kind.NOT_SENT);
 
     server.restart();
     await().atMost(WAIT).until(() -> changes.equals(List.of(false, true)));
-    assertThat(nats.request("echo", Map.of(), BODY, PATIENCE).await().body()).isEqualTo(BODY);
+    assertThat(nats.request("echo", Map.of(), BODY, TIMEOUT_MILLIS).await().body()).isEqualTo(BODY);
   }
 
   @Test
   void aFrozenServerIsLeftForOneThatItToldOf() {
     try (NatsServer pair = NatsServer.start(2, 0, "")) {
       NatsServer.Server first = pair.servers().get(0);
-      await().atMost(WAIT).until(() -> first.monitor("/routez").contains("\"num_routes\": 1"));
+      await()
+          .atMost(WAIT)
+          .until(() -> new JsonObject(first.monitor("/routez")).getInteger("num_routes") > 0);
       Nats nats = echoing(NatsSettings.from(Settings.of(Map.of("nats:hosts", first.address()))));
-      nats.flush(PATIENCE).await();
+      nats.flush(TIMEOUT_MILLIS).await();
 
       first.signal("STOP");
       assertThat(failure(nats.request("echo", Map.of(), BODY, 600_000)))
           .hasMessageContaining("lost");
 
       await().atMost(WAIT).until(nats::connected);
-      assertThat(nats.request("echo", Map.of(), BODY, PATIENCE).await().body()).isEqualTo(BODY);
+      assertThat(nats.request("echo", Map.of(), BODY, TIMEOUT_MILLIS).await().body())
+          .isEqualTo(BODY);
     }
   }
 
   @Test
   void anUnreachableServerIsNamedWithoutItsPassword() {
     String address = "127.0.0.1:" + Ports.free();
-    Settings settings = Settings.of(Map.of("nats:hosts", "nats://me:hunter2@" + address));
+    Settings settings =
+        Settings.of(Map.of("nats:hosts", "nats://me:hunter2@" + address, "nats:startTimeout", 300));
 
     assertThatThrownBy(() -> connect(NatsSettings.from(settings)))
         .isInstanceOf(StartException.class)
         .hasMessageContainingAll(address, "refused", "nats-server -js", "nats:hosts")
         .hasMessageNotContaining("hunter2");
+  }
+
+  @Test
+  void aStartWaitsForAServerThatIsAwayUnlessItIsClosed() {
+    try (NatsServer away = NatsServer.start(1, 0, "")) {
+      away.kill();
+      Nats patient = Nats.prepare(vertx, away.settings(), "test", "patient");
+      opened.add(patient);
+      Future<Nats> waiting = patient.start();
+      Nats closed = Nats.prepare(vertx, away.settings(), "test", "closed");
+      Future<Nats> abandoned = closed.start();
+      Future<Nats> companion = closed.connectCompanion("companion");
+      Settings limited = Settings.of(Map.of("nats:hosts", away.hosts(), "nats:startTimeout", 500));
+      assertThatThrownBy(() -> connect(NatsSettings.from(limited))).hasMessageContaining("reach");
+
+      closed.close().await();
+      assertThatThrownBy(abandoned::await).hasMessageContaining("stopped");
+      assertThatThrownBy(companion::await).hasMessageContaining("stopped");
+      away.restart();
+
+      assertThat(waiting.await().connected()).isTrue();
+    }
   }
 
   @Test

@@ -82,7 +82,20 @@ class FaultsIT {
     assertThat(answer.headers().firstValue("retry-after")).isPresent();
     await().atMost(PATIENCE).until(() -> node.get("/ready").statusCode() == 503);
     assertThat(create(node, receiver, acknowledged).statusCode()).isEqualTo(503);
+    // Long enough for the node to have tried to reopen its database.
+    await()
+        .during(Duration.ofSeconds(2))
+        .atMost(PATIENCE)
+        .untilAsserted(() -> assertThat(node.get(acknowledged.get(0)).statusCode()).isEqualTo(200));
+    assertThat(node.send("POST", "/timers/export?limit=1", "").body()).contains("\"pending\"");
+    assertThat(node.get("/ready").body()).contains("No space left");
 
+    node.kill();
+    fill(ballast.resolveSibling("more"));
+    node.start().awaitOutput("No space left");
+    await().atMost(PATIENCE).until(() -> node.get(acknowledged.get(0)).statusCode() == 200);
+
+    Files.delete(ballast.resolveSibling("more"));
     Files.delete(ballast);
 
     node.awaitReady();

@@ -6,8 +6,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.ChangeList;
-import dev.belfry.storage.Region;
-import dev.belfry.storage.RocksStorage;
+import dev.belfry.storage.KeyPrefixView;
+import dev.belfry.storage.rocksdb.RocksStorage;
 import dev.belfry.testing.BelfryProcess;
 import dev.belfry.testing.NatsServer;
 import dev.belfry.testing.Ports;
@@ -191,7 +191,7 @@ class SingleNodeIT {
   private static void addToFormat(Path data, int step) throws IOException {
     byte[] key = {'f'};
     try (Storage storage = RocksStorage.open(data.resolve("rocksdb"), 16 << 20)) {
-      Region catalog = new Region(storage, 0);
+      KeyPrefixView catalog = new KeyPrefixView(storage, 0);
       byte[] header = catalog.get(key);
       header[0] = (byte) (header[0] + step);
       ChangeList changes = new ChangeList();

@@ -1,7 +1,9 @@
 package dev.belfry.promise;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * What clients asked, what they were told and what receivers got, for {@link Promises} to judge.
@@ -18,11 +20,16 @@ public final class History {
   private final List<Request> requests = new ArrayList<>();
   private final List<Call> calls = new ArrayList<>();
   private final List<Fault> faults = new ArrayList<>();
+
+  private final Map<String, SeriesStory> series = new LinkedHashMap<>();
+  private boolean sideStreams;
   private long step;
 
   enum Verb {
     CREATE,
     REPLACE,
+    /** Becomes a create or a replace once it is answered, and until then may be either. */
+    UPSERT,
     CANCEL
   }
 
@@ -39,9 +46,19 @@ public final class History {
     return send(Verb.CREATE, id, version, dueMillis);
   }
 
-  /** Records a replace that is about to be sent. */
+  /** Records a replace, or a patch that restarts the countdown, that is about to be sent. */
   public Request replace(String id, String version, long dueMillis) {
     return send(Verb.REPLACE, id, version, dueMillis);
+  }
+
+  /** Records an upsert that is about to be sent. */
+  public Request upsert(String id, String version, long dueMillis) {
+    return send(Verb.UPSERT, id, version, dueMillis);
+  }
+
+  /** Begins the record of a series, whose id nothing else uses. */
+  public synchronized SeriesStory series(String id, SeriesStory.Plan plan) {
+    return series.computeIfAbsent(id, unused -> new SeriesStory(id, plan));
   }
 
   /** Records a cancel that is about to be sent. */
@@ -60,9 +77,30 @@ public final class History {
     calls.add(new Call(id, version, deliveryId, attempt, nowMillis, accepted, ++step));
   }
 
+  /**
+   * Records such a span in which some clock was wrong by this much, either way. Calls are recorded
+   * by their nodes' clocks, and a series follows its owner's clock back or ahead on its grid.
+   */
+  public synchronized void clockFault(long fromMillis, long toMillis, long stepMillis) {
+    for (long step : List.of(-stepMillis, 0L, stepMillis)) {
+      faults.add(new Fault(fromMillis + step, toMillis + step, stepMillis != 0));
+    }
+  }
+
   /** Records that a fault may have cut short the calls made in this span, so they may repeat. */
   public synchronized void fault(long fromMillis, long toMillis) {
-    faults.add(new Fault(fromMillis, toMillis));
+    faults.add(new Fault(fromMillis, toMillis, false));
+  }
+
+  /**
+   * Says whether the cluster has side streams, with which a fault can give two calls one number.
+   */
+  public synchronized void sideStreams(boolean present) {
+    sideStreams = present;
+  }
+
+  synchronized boolean hasSideStreams() {
+    return sideStreams;
   }
 
   private synchronized Request send(Verb verb, String id, String version, long dueMillis) {
@@ -79,13 +117,17 @@ public final class History {
     return List.copyOf(calls);
   }
 
+  synchronized List<SeriesStory> series() {
+    return List.copyOf(series.values());
+  }
+
   synchronized List<Fault> faults() {
     return List.copyOf(faults);
   }
 
   /** A request. Its outcome is unknown until one of these methods is called. */
   public final class Request {
-    final Verb verb;
+    Verb verb;
     final String id;
     final String version;
     final long dueMillis;
@@ -94,6 +136,9 @@ public final class History {
     long answeredStep = NEVER;
     long answeredMillis = NEVER;
     long attempts;
+
+    /** Whether the answer said that no live timer had the id. */
+    boolean foundNone;
 
     private Request(Verb verb, String id, String version, long dueMillis, long sentStep) {
       this.verb = verb;
@@ -108,13 +153,25 @@ public final class History {
       answer(Answer.DONE, nowMillis, 0);
     }
 
+    /** The upsert was acknowledged, and said whether it had replaced a live timer. */
+    public void upserted(boolean replaced, long nowMillis) {
+      synchronized (History.this) {
+        verb = replaced ? Verb.REPLACE : Verb.CREATE;
+        foundNone = !replaced;
+        done(nowMillis);
+      }
+    }
+
     /** The cancel was acknowledged, and said that this many attempts had ever started. */
     public void cancelled(long attempts) {
       answer(Answer.DONE, NEVER, attempts);
     }
 
     public void notFound() {
-      answer(Answer.NOT_FOUND, NEVER, 0);
+      synchronized (History.this) {
+        foundNone = true;
+        answer(Answer.NOT_FOUND, NEVER, 0);
+      }
     }
 
     public void conflict() {
@@ -128,6 +185,10 @@ public final class History {
         this.answeredMillis = nowMillis;
         this.attempts = attempts;
       }
+    }
+
+    boolean mayBe(Verb kind) {
+      return verb == kind || (verb == Verb.UPSERT && kind != Verb.CANCEL);
     }
 
     boolean acknowledged() {
@@ -168,9 +229,13 @@ public final class History {
     }
   }
 
-  record Fault(long fromMillis, long toMillis) {
+  record Fault(long fromMillis, long toMillis, boolean clockStepped) {
     boolean covers(Call call) {
-      return fromMillis <= call.millis() && call.millis() <= toMillis;
+      return covers(call.millis());
+    }
+
+    boolean covers(long millis) {
+      return fromMillis <= millis && millis <= toMillis;
     }
   }
 }

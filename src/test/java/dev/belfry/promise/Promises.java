@@ -16,8 +16,8 @@ import java.util.Map;
 
 /**
  * Judges a {@link History} by Belfry's promises. It knows nothing of how they are kept, so real
- * processes and the simulation answer to the same rules. Timers must be one-off, and must not run
- * out of attempts.
+ * processes and the simulation answer to the same rules. A one-off timer must not run out of
+ * attempts; a series may.
  *
  * @param violations all that is wrong; {@link Kind#LOST} is final only once the system is at rest
  * @param repeats accepted calls beyond the first of each firing
@@ -34,11 +34,21 @@ public record Promises(
 
   public static Promises check(History history) {
     synchronized (history) {
-      return check(history.requests(), history.calls(), history.faults());
+      return check(
+          history.requests(),
+          history.calls(),
+          history.series(),
+          history.faults(),
+          history.hasSideStreams());
     }
   }
 
-  private static Promises check(List<Request> requests, List<Call> calls, List<Fault> faults) {
+  private static Promises check(
+      List<Request> requests,
+      List<Call> calls,
+      List<SeriesStory> series,
+      List<Fault> faults,
+      boolean sideStreams) {
     Map<String, TimerStory> stories = new LinkedHashMap<>();
     Map<String, Call> firstByDeliveryId = new HashMap<>();
     requests.forEach(r -> stories.computeIfAbsent(r.id, TimerStory::new).requests.add(r));
@@ -51,7 +61,8 @@ public record Promises(
       }
     }
     List<Violation> violations = new ArrayList<>();
-    stories.values().forEach(story -> violations.addAll(story.judge(faults)));
+    stories.values().forEach(story -> violations.addAll(story.judge(faults, sideStreams)));
+    series.forEach(story -> violations.addAll(story.judge(faults)));
     List<String> accepted = calls.stream().filter(Call::accepted).map(Call::deliveryId).toList();
     return new Promises(
         violations,

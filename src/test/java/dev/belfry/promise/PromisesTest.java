@@ -48,6 +48,17 @@ class PromisesTest {
   }
 
   @Test
+  void ofTwoUpsertsOfALiveTimerOnlyOneCreatesIt() {
+    history.upsert("a", "v1", 100).upserted(false, 1);
+    history.upsert("a", "v2", 200).upserted(true, 2);
+    call("v2", 1, 200);
+    assertFound();
+    history.upsert("b", "v3", 100).upserted(false, 1);
+    history.upsert("b", "v4", 200).upserted(false, 2);
+    assertFound(Kind.LOST, Kind.LOST, Kind.UNTRUE_NOT_FOUND);
+  }
+
+  @Test
   void overlappingReplacesDoNotExcuseEachOther() {
     history.create("a", "v1", 100).done(1);
     Request second = history.replace("a", "v2", 200);

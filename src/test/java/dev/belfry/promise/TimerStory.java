@@ -1,15 +1,14 @@
 package dev.belfry.promise;
 
-import dev.belfry.promise.History.Answer;
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
 import dev.belfry.promise.History.Call;
 import dev.belfry.promise.History.Fault;
 import dev.belfry.promise.History.Request;
 import dev.belfry.promise.History.Verb;
 import dev.belfry.promise.Violation.Kind;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -28,17 +27,17 @@ final class TimerStory {
     this.id = id;
   }
 
-  List<Violation> judge(List<Fault> faults) {
+  List<Violation> judge(List<Fault> faults, boolean sideStreams) {
     calls.forEach(this::wasAskedForAndDue);
     for (Request write : writes()) {
       isKept(write);
-      isOneFiring(write, faults);
+      isOneFiring(write, faults, sideStreams);
       stopsOnceReplaced(write);
     }
     for (Request request : requests) {
       if (request.verb == Verb.CANCEL && request.acknowledged()) {
         countsEveryAttempt(request);
-      } else if (request.answer == Answer.NOT_FOUND) {
+      } else if (request.foundNone) {
         mayHaveEnded(request);
       }
     }
@@ -106,7 +105,7 @@ final class TimerStory {
         if (next.verb == Verb.CANCEL) {
           return true;
         }
-        if (next.verb == Verb.REPLACE && !line.contains(next)) {
+        if (next.mayBe(Verb.REPLACE) && !line.contains(next)) {
           line.add(next);
         }
       }
@@ -114,15 +113,18 @@ final class TimerStory {
     return false;
   }
 
-  private void isOneFiring(Request write, List<Fault> faults) {
+  private void isOneFiring(Request write, List<Fault> faults, boolean sideStreams) {
     List<Call> own = callsOf(write);
-    Set<Integer> attempts = new HashSet<>();
+    Multiset<Integer> attempts = HashMultiset.create();
     for (int i = 0; i < own.size(); i++) {
       Call call = own.get(i);
       if (!call.deliveryId().equals(own.get(0).deliveryId())) {
         report(Kind.WRONG_DELIVERY_ID, write.version + " came under two delivery ids");
       }
-      if (!attempts.add(call.attempt())) {
+      // A node that lacks the log's last entries can start an attempt once more, in the side
+      // stream.
+      boolean mayRepeat = sideStreams && faults.stream().anyMatch(fault -> fault.covers(call));
+      if (attempts.add(call.attempt(), 1) > (mayRepeat ? 1 : 0)) {
         report(Kind.STARTED_TWICE, "attempt " + call.attempt() + " came twice");
       }
       boolean followed = own.stream().anyMatch(other -> other.attempt() > call.attempt());
@@ -163,11 +165,11 @@ final class TimerStory {
   }
 
   private Stream<Request> possible(Verb verb) {
-    return requests.stream().filter(r -> r.verb == verb && r.mayHaveTakenEffect());
+    return requests.stream().filter(r -> r.mayBe(verb) && r.mayHaveTakenEffect());
   }
 
   private List<Request> writes() {
-    return Stream.concat(possible(Verb.CREATE), possible(Verb.REPLACE)).toList();
+    return Stream.concat(possible(Verb.CREATE), possible(Verb.REPLACE)).distinct().toList();
   }
 
   private List<Call> callsOf(Request write) {

@@ -7,7 +7,10 @@ package dev.belfry.promise;
  */
 public record Violation(Kind kind, String id, String detail, String story) {
   public enum Kind {
-    /** An acknowledged timer was neither delivered, cancelled nor replaced. */
+    /**
+     * An acknowledged timer was neither delivered, cancelled nor replaced, or a failure was not
+     * reported.
+     */
     LOST,
     /** A call came before its due time. */
     EARLY,
@@ -24,7 +27,15 @@ public record Violation(Kind kind, String id, String detail, String story) {
     /** A timer was called though it had been replaced before it fell due. */
     UNTRUE_REPLACE,
     /** A timer that had to be live was said not to exist. */
-    UNTRUE_NOT_FOUND
+    UNTRUE_NOT_FOUND,
+    /** A series had more occurrences than its count. */
+    OVER_COUNT,
+    /** An occurrence was not on its series' grid. */
+    OFF_GRID,
+    /** A call was made after its firing had expired. */
+    EXPIRED,
+    /** An attempt started between a pause and a resume. */
+    UNTRUE_PAUSE
   }
 
   @Override

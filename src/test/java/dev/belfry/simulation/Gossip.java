@@ -2,10 +2,10 @@ package dev.belfry.simulation;
 
 import dev.belfry.Member;
 import dev.belfry.Member.Status;
-import dev.belfry.membership.Effect;
-import dev.belfry.membership.Message;
-import dev.belfry.membership.Peer;
-import dev.belfry.membership.Swim;
+import dev.belfry.cluster.membership.Effect;
+import dev.belfry.cluster.membership.Message;
+import dev.belfry.cluster.membership.Peer;
+import dev.belfry.cluster.membership.Swim;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,7 +16,7 @@ import java.util.function.Consumer;
 
 /** Runs real {@link Swim}s over a NATS that loses, delays, reorders and repeats messages. */
 final class Gossip {
-  private static final int KNOCK_TIMEOUT_MILLIS = 1_500;
+  private static final int PORT_CHECK_TIMEOUT_MILLIS = 1_500;
 
   private final World world;
   private final Map<Long, Node> nodes = new LinkedHashMap<>();
@@ -39,14 +39,14 @@ final class Gossip {
   }
 
   /** Starts a member whose clock, which its first incarnation comes from, shows this time. */
-  Node start(Machine machine, long clockMillis) {
-    long process = world.random.nextLong();
+  Node start(SimulatedProcess process, long clockMillis) {
+    long run = world.random.nextLong();
     var self =
-        new Peer(machine.identity, machine.address, process, clockMillis, Status.ALIVE, Map.of());
-    Node node = new Node(machine, self);
-    nodes.values().removeIf(old -> !old.machine.alive());
-    nodes.put(process, node);
-    machine.after(world.between(1, (int) Swim.TICK_MILLIS), node::tick);
+        new Peer(process.identity, process.address, run, clockMillis, Status.ALIVE, Map.of());
+    Node node = new Node(process, self);
+    nodes.values().removeIf(old -> !old.process.alive());
+    nodes.put(run, node);
+    process.after(world.between(1, (int) Swim.TICK_MILLIS), node::tick);
     return node;
   }
 
@@ -61,7 +61,7 @@ final class Gossip {
   }
 
   final class Node {
-    final Machine machine;
+    final SimulatedProcess process;
     final Swim swim;
     boolean joined;
     boolean refused;
@@ -69,8 +69,8 @@ final class Gossip {
     private boolean holdsIdentity;
     private List<Member> seen;
 
-    private Node(Machine machine, Peer self) {
-      this.machine = machine;
+    private Node(SimulatedProcess process, Peer self) {
+      this.process = process;
       this.swim = new Swim(self, new Random(self.process()), this::carryOut);
     }
 
@@ -88,7 +88,7 @@ final class Gossip {
     }
 
     private void tick() {
-      machine.after(Swim.TICK_MILLIS, this::tick);
+      process.after(Swim.TICK_MILLIS, this::tick);
       input(Swim::tick);
     }
 
@@ -101,8 +101,8 @@ final class Gossip {
         broadcast(broadcast.message());
       } else if (effect instanceof Effect.Claim claim) {
         claim(claim.message());
-      } else if (effect instanceof Effect.Knock knock) {
-        knock(knock.suspect());
+      } else if (effect instanceof Effect.CheckPort checkPort) {
+        checkPort(checkPort.suspect());
       }
       holdsIdentity |= effect instanceof Effect.HoldIdentity;
       joined |= effect instanceof Effect.Joined;
@@ -113,13 +113,13 @@ final class Gossip {
       nodes.values().forEach(node -> transmit(node, message));
       message.rumours().stream()
           .filter(rumour -> rumour.status() == Status.FAULTY)
-          .forEach(rumour -> evictions.add(machine.identity + " evicted " + rumour.identity()));
+          .forEach(rumour -> evictions.add(process.identity + " evicted " + rumour.identity()));
     }
 
     private void claim(Message message) {
       boolean held = false;
       for (Node node : nodes.values()) {
-        if (node.holdsIdentity && node.machine.identity.equals(machine.identity)) {
+        if (node.holdsIdentity && node.process.identity.equals(process.identity)) {
           held |= transmit(node, message);
         }
       }
@@ -128,30 +128,31 @@ final class Gossip {
       }
     }
 
-    private void knock(Peer suspect) {
-      Node door = nodes.get(suspect.process());
-      boolean dead = door == null || !door.machine.alive();
-      if (dead || door.machine.side != machine.side) {
-        machine.after(dead ? 1 : KNOCK_TIMEOUT_MILLIS, () -> input(s -> s.doorIsShut(suspect)));
+    private void checkPort(Peer suspect) {
+      Node listener = nodes.get(suspect.process());
+      boolean dead = listener == null || !listener.process.alive();
+      if (dead || listener.process.side != process.side) {
+        process.after(
+            dead ? 1 : PORT_CHECK_TIMEOUT_MILLIS, () -> input(s -> s.portIsClosed(suspect)));
       }
     }
 
     private void reportAbsence(Consumer<Swim> report) {
-      if (reportsAbsence && machine.onNats && !world.chance(loss)) {
-        machine.after(world.between(1, maxDelayMillis), () -> input(report));
+      if (reportsAbsence && process.onNats && !world.chance(loss)) {
+        process.after(world.between(1, maxDelayMillis), () -> input(report));
       }
     }
 
     /** Returns whether NATS knows of the receiver, which is no promise that the message arrives. */
     private boolean transmit(Node to, Message message) {
-      if (to == null || !to.machine.alive() || !to.machine.onNats) {
+      if (to == null || !to.process.alive() || !to.process.onNats) {
         return false;
       }
-      if (!machine.onNats || to.machine.side != machine.side) {
+      if (!process.onNats || to.process.side != process.side) {
         return false;
       }
       if (!blocked.test(this, to)) {
-        carry(() -> to.machine.run(() -> to.input(swim -> swim.receive(message))));
+        carry(() -> to.process.run(() -> to.input(swim -> swim.receive(message))));
       }
       return true;
     }

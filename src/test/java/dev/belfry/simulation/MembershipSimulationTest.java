@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.belfry.Member;
 import dev.belfry.Member.Status;
-import dev.belfry.membership.Swim;
-import dev.belfry.ring.Layout;
+import dev.belfry.cluster.membership.Swim;
+import dev.belfry.cluster.ring.Topology;
 import dev.belfry.simulation.Gossip.Node;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -30,25 +30,25 @@ class MembershipSimulationTest {
       long join = cluster.converge();
       assertThat(cluster.gossip.evictions).isEmpty();
 
-      cluster.remove(1).machine.kill();
+      cluster.remove(1).process.kill();
       long kill = cluster.converge();
 
       Node frozen = cluster.remove(1);
-      frozen.machine.freeze();
+      frozen.process.freeze();
       long freeze = cluster.converge();
-      frozen.machine.wake();
+      frozen.process.wake();
       cluster.nodes.add(frozen);
       cluster.converge();
 
-      cluster.nodes.subList(0, size / 2).forEach(node -> node.machine.side = 1);
+      cluster.nodes.subList(0, size / 2).forEach(node -> node.process.side = 1);
       cluster.converge();
-      cluster.nodes.forEach(node -> node.machine.side = 0);
+      cluster.nodes.forEach(node -> node.process.side = 0);
       cluster.gossip.evictions.clear();
       long merge = cluster.converge();
 
       assertThat(cluster.gossip.evictions).isEmpty();
-      assertThat(cluster.nodes.stream().map(n -> Layout.of(n.reachable(), 1).ring().checksums()))
-          .containsOnly(Layout.of(frozen.reachable(), 1).ring().checksums());
+      assertThat(cluster.nodes.stream().map(n -> Topology.of(n.reachable(), 1).ring().checksums()))
+          .containsOnly(Topology.of(frozen.reachable(), 1).ring().checksums());
       assertThat(rate).isLessThan(20);
       System.out.printf("%d | %.1f | %d | %d | %d | %d%n", size, rate, join, kill, freeze, merge);
     }
@@ -78,7 +78,7 @@ class MembershipSimulationTest {
     forSeeds(
         50,
         cluster -> {
-          cluster.remove(0).machine.kill();
+          cluster.remove(0).process.kill();
           assertThat(cluster.converge()).isLessThanOrEqualTo(1_000);
         });
   }
@@ -98,7 +98,7 @@ class MembershipSimulationTest {
     forSeeds(
         20,
         cluster -> {
-          cluster.node(0).machine.onNats = false;
+          cluster.node(0).process.onNats = false;
           cluster.world.run(4_000);
           cluster.assertNobodyWasEvictedOnceHealed();
         });
@@ -119,7 +119,7 @@ class MembershipSimulationTest {
     forSeeds(
         20,
         cluster -> {
-          cluster.node(0).machine.freeze();
+          cluster.node(0).process.freeze();
           cluster.world.run(4_000);
           cluster.assertNobodyWasEvictedOnceHealed();
         });
@@ -130,7 +130,7 @@ class MembershipSimulationTest {
     forSeeds(
         20,
         cluster -> {
-          cluster.nodes.forEach(node -> node.machine.onNats = false);
+          cluster.nodes.forEach(node -> node.process.onNats = false);
           cluster.world.run(30_000);
           Cluster.heal(cluster.node(0));
           cluster.world.run(10_000);
@@ -143,12 +143,12 @@ class MembershipSimulationTest {
     Cluster cluster = new Cluster(1, 3, 0);
     cluster.gossip.reportsAbsence = false;
     Node cutOff = cluster.remove(0);
-    cutOff.machine.onNats = false;
-    cutOff.machine.side = 1;
+    cutOff.process.onNats = false;
+    cutOff.process.side = 1;
     cluster.converge();
     cluster.world.run(60_000);
-    cutOff.machine.onNats = true;
-    cutOff.machine.side = 0;
+    cutOff.process.onNats = true;
+    cutOff.process.side = 0;
     cluster.nodes.add(cutOff);
     cluster.converge();
     assertThat(cluster.gossip.evictions).isNotEmpty().allMatch(line -> line.endsWith("evicted n0"));
@@ -157,7 +157,7 @@ class MembershipSimulationTest {
   @Test
   void aRestartedMemberIsLetInAtOnceEvenIfItsClockWentBack() {
     Cluster cluster = new Cluster(1, 3, 0);
-    cluster.remove(0).machine.kill();
+    cluster.remove(0).process.kill();
     cluster.add("n0", 0).swim.found();
     assertThat(cluster.converge()).isLessThanOrEqualTo(500);
     assertThat(cluster.gossip.evictions).isEmpty();
@@ -166,7 +166,7 @@ class MembershipSimulationTest {
   @Test
   void aSecondClaimToAnIdentityIsRefusedEvenIfItsHolderIsSlow() {
     Cluster cluster = new Cluster(1, 3, 0);
-    cluster.node(0).machine.freeze();
+    cluster.node(0).process.freeze();
     Node second = cluster.add("n0");
     cluster.nodes.remove(second);
     cluster.world.run(3_000);
@@ -181,10 +181,10 @@ class MembershipSimulationTest {
         20,
         cluster -> {
           Node old = cluster.remove(0);
-          old.machine.freeze();
+          old.process.freeze();
           cluster.add("n0");
           cluster.converge();
-          old.machine.wake();
+          old.process.wake();
           cluster.world.run(2_000);
           assertThat(old.refused).isTrue();
           cluster.converge();
@@ -210,7 +210,7 @@ class MembershipSimulationTest {
   }
 
   private static void forSeeds(int count, Consumer<Cluster> scenario) {
-    for (int seed = 0; seed < count; seed++) {
+    for (int seed = 0; seed < Integer.getInteger("seeds", count); seed++) {
       try {
         scenario.accept(new Cluster(seed, 3 + seed % 6, 0));
       } catch (AssertionError | RuntimeException e) {
@@ -249,7 +249,8 @@ class MembershipSimulationTest {
     }
 
     Node add(String identity, long clockMillis) {
-      nodes.add(gossip.start(new Machine(world, identity, "host:" + ports++), clockMillis));
+      nodes.add(
+          gossip.start(new SimulatedProcess(world, identity, "host:" + ports++), clockMillis));
       return node(nodes.size() - 1);
     }
 
@@ -260,25 +261,25 @@ class MembershipSimulationTest {
     void injectFault() {
       Node node = node(world.random.nextInt(nodes.size()));
       switch (world.random.nextInt(7)) {
-        case 0 -> node.machine.freeze();
-        case 1 -> node.machine.onNats = false;
-        case 2 -> nodes.forEach(each -> each.machine.side = world.random.nextInt(2));
+        case 0 -> node.process.freeze();
+        case 1 -> node.process.onNats = false;
+        case 2 -> nodes.forEach(each -> each.process.side = world.random.nextInt(2));
         case 3 -> gossip.reportsAbsence = !gossip.reportsAbsence;
         case 4 -> {
-          node.machine.kill();
+          node.process.kill();
           nodes.remove(node);
           world.run(world.between(500, 2_000));
-          add(node.machine.identity);
+          add(node.process.identity);
         }
         default -> heal(node);
       }
     }
 
     static void heal(Node node) {
-      node.machine.side = 0;
-      node.machine.wake();
-      if (!node.machine.onNats) {
-        node.machine.onNats = true;
+      node.process.side = 0;
+      node.process.wake();
+      if (!node.process.onNats) {
+        node.process.onNats = true;
         node.input(Swim::reconnected);
       }
     }
@@ -299,7 +300,7 @@ class MembershipSimulationTest {
     private boolean seesItsSide(Node node) {
       List<Member> side =
           nodes.stream()
-              .filter(other -> other.machine.side == node.machine.side)
+              .filter(other -> other.process.side == node.process.side)
               .<Member>map(other -> other.swim.self())
               .toList();
       List<Member> seen = node.reachable();

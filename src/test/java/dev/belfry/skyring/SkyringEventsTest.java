@@ -11,6 +11,7 @@ import dev.belfry.testing.NatsServer;
 import dev.belfry.timer.RetryPolicy;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
+import dev.belfry.timer.TimerEdits;
 import dev.belfry.timer.TimerSpec;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
@@ -26,6 +27,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class SkyringEventsTest {
+  private static final long QUEUE_BYTES = 16 << 20;
+
   private static final TimerSpec SPEC =
       new TimerSpec(
           new TimerSpec.At(5000),
@@ -50,7 +53,7 @@ class SkyringEventsTest {
   @Test
   void aTimersEventsHaveSkyringsFieldsAndNoSecrets() {
     listen("skyring:events");
-    SkyringEvents events = SkyringEvents.start(vertx, connect(), "n1");
+    SkyringEvents events = SkyringEvents.start(vertx, connect(), "n1", QUEUE_BYTES);
     events.created(timer("a", State.PENDING, 0));
     events.started(timer("a", State.FIRING, 1), 5001);
     events.finished(timer("a", State.DEAD, 1), Outcome.giveUp("gone").withStatus(410));
@@ -76,7 +79,7 @@ class SkyringEventsTest {
   @Test
   void aRetryIsNoFailureAndAReplacementIsNoCancel() {
     listen("skyring:events");
-    SkyringEvents events = SkyringEvents.start(vertx, connect(), "n1");
+    SkyringEvents events = SkyringEvents.start(vertx, connect(), "n1", QUEUE_BYTES);
     events.finished(timer("retried", State.PENDING, 1), Outcome.retry("busy"));
     events.cancelled(timer("replaced", State.PENDING, 0));
     events.finished(timer("series", State.PENDING, 0), Outcome.retry("busy"));
@@ -90,9 +93,24 @@ class SkyringEventsTest {
   }
 
   @Test
+  void aPatchIsACreateAndAPauseAndAResumeHaveEventsOfTheirOwn() {
+    listen("skyring:events");
+    SkyringEvents events = SkyringEvents.start(vertx, connect(), "n1", QUEUE_BYTES);
+    Timer timer = timer("a", State.PENDING, 0);
+    events.edited(timer, timer.withSpec(SPEC.withPayload(Payload.none())));
+    events.edited(timer, TimerEdits.pause(timer));
+    events.edited(TimerEdits.pause(timer), timer);
+    events.close().await();
+
+    assertThat(awaitEvents(3))
+        .map(event -> event.getString("type"))
+        .containsExactly("create", "pause", "resume");
+  }
+
+  @Test
   void withNoSubscriberAlmostNothingIsSentAndALateSubscriberMissesNothing() throws Exception {
     Nats nats = connect();
-    EventPublisher publisher = new EventPublisher(nats, "n1");
+    EventPublisher publisher = new EventPublisher(nats, "n1", QUEUE_BYTES);
     offer(publisher, 1000);
     publisher.sendQueued();
     assertThat(new JsonObject(server.servers().get(0).monitor("/varz")).getLong("in_msgs"))
@@ -111,9 +129,9 @@ class SkyringEventsTest {
   void aFullQueueDropsTheNewestEventsAndThenWorksAgain() throws Exception {
     listen("skyring:events");
     Nats nats = connect();
-    EventPublisher publisher = new EventPublisher(nats, "n1");
+    EventPublisher publisher = new EventPublisher(nats, "n1", QUEUE_BYTES);
     Event event = Event.of(Event.Type.SUCCESS, timer("a", State.DELIVERED, 1));
-    int room = (int) (EventPublisher.MAX_QUEUED_BYTES / event.weightBytes()) + 1;
+    int room = (int) (QUEUE_BYTES / event.weightBytes()) + 1;
     IntStream.range(0, 2 * room).forEach(i -> publisher.offer(event));
     publisher.sendQueued();
     offer(publisher, 1);
@@ -125,7 +143,7 @@ class SkyringEventsTest {
 
   @Test
   void aFrozenServerHoldsUpNeitherTheTimerThreadNorClosing() {
-    SkyringEvents events = SkyringEvents.start(vertx, connect(), "n1");
+    SkyringEvents events = SkyringEvents.start(vertx, connect(), "n1", QUEUE_BYTES);
     server.servers().get(0).signal("STOP");
     Timer timer = timer("a", State.PENDING, 0);
     IntStream.range(0, 500_000).forEach(i -> events.created(timer));

@@ -9,6 +9,7 @@ import dev.belfry.spi.StorageContract;
 import dev.belfry.spi.StorageContract.Check;
 import dev.belfry.spi.StorageContract.Home;
 import dev.belfry.spi.StorageContract.Opener;
+import dev.belfry.storage.rocksdb.RocksStorage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;

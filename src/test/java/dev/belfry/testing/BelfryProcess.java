@@ -18,7 +18,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionTimeoutException;
 
@@ -27,7 +29,11 @@ import org.awaitility.core.ConditionTimeoutException;
  * else the main class on the test class path. It keeps its port and folder across restarts.
  */
 public final class BelfryProcess implements AutoCloseable {
+  private static final String FAILOVER_TIMEOUT = "cluster__failoverTimeout";
+  private static final String WARM_UP = "cluster__warmUp";
   private static final Duration PATIENCE = Duration.ofSeconds(120);
+  private static final List<String> CHEAP_START =
+      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Xmx256m");
   private static final HttpClient HTTP =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
@@ -37,9 +43,10 @@ public final class BelfryProcess implements AutoCloseable {
   private final List<String> arguments = new ArrayList<>();
   private final Map<String, String> environment = new HashMap<>();
   private Path javaHome = Path.of(System.getProperty("java.home"));
-  private List<String> jvmFlags =
-      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Xmx256m");
+  private Path otherJar;
+  private Supplier<List<String>> jvmFlags = this::cheapStart;
   private boolean ownProgram;
+  private int openFiles;
   private Process process;
   private int outputOffset;
 
@@ -47,6 +54,17 @@ public final class BelfryProcess implements AutoCloseable {
     this.folder = unchecked(() -> Files.createDirectories(folder.toAbsolutePath()));
     this.output = unchecked(() -> Files.createTempFile(this.folder, "output", ".log"));
     this.port = port;
+    // Tests share a few cores, on which a healthy node can stand still for longer than the default.
+    environment.put(FAILOVER_TIMEOUT, "3000");
+    environment.put(WARM_UP, "false");
+  }
+
+  /**
+   * Gives it the default {@code cluster:failoverTimeout}, with which a stall costs it its
+   * partitions, and the warm-up that other tests have no time for.
+   */
+  public BelfryProcess withDefaultTiming() {
+    return withoutEnv(FAILOVER_TIMEOUT).withoutEnv(WARM_UP);
   }
 
   /** Prepares {@code belfry run} in this folder, on a free port, with its data in {@link #data}. */
@@ -68,6 +86,14 @@ public final class BelfryProcess implements AutoCloseable {
     return program;
   }
 
+  /** Returns a {@code JAVA_OPTS} for a cheap start, which leaves the heap to the launcher. */
+  public static String cheapJavaOpts() {
+    // The launcher splits the variable at spaces, so it cannot carry a path that holds one.
+    return Stream.concat(Stream.of("-XX:TieredStopAtLevel=1"), ClassArchive.flags().stream())
+        .filter(flag -> !flag.contains(" "))
+        .collect(Collectors.joining(" "));
+  }
+
   /** Adds arguments, from the next start on. */
   public BelfryProcess flags(String... flags) {
     arguments.addAll(List.of(flags));
@@ -85,9 +111,31 @@ public final class BelfryProcess implements AutoCloseable {
     return this;
   }
 
+  public BelfryProcess withoutEnv(String name) {
+    environment.remove(name);
+    return this;
+  }
+
+  /** Runs this jar, such as a release's, from the next start on. */
+  public BelfryProcess jar(Path jar) {
+    otherJar = jar;
+    return this;
+  }
+
+  /** Runs the code under test again, from the next start on. */
+  public BelfryProcess thisBuild() {
+    return jar(null);
+  }
+
   /** Replaces the JVM flags, which by default favour a cheap start. */
   public BelfryProcess jvmFlags(String... flags) {
-    jvmFlags = List.of(flags);
+    jvmFlags = () -> List.of(flags);
+    return this;
+  }
+
+  /** Limits the files that the process may have open. */
+  public BelfryProcess openFiles(int limit) {
+    openFiles = limit;
     return this;
   }
 
@@ -102,9 +150,12 @@ public final class BelfryProcess implements AutoCloseable {
       throw new IllegalStateException("already running");
     }
     List<String> command = new ArrayList<>();
+    if (openFiles > 0) {
+      command.addAll(List.of("sh", "-c", "ulimit -n " + openFiles + " && exec \"$@\"", "sh"));
+    }
     if (!ownProgram) {
       command.add(javaHome.resolve("bin/java").toString());
-      command.addAll(jvmFlags);
+      command.addAll(jvmFlags.get());
       command.addAll(belfry());
     }
     command.addAll(arguments);
@@ -116,6 +167,7 @@ public final class BelfryProcess implements AutoCloseable {
     builder.environment().keySet().removeAll(List.of("PORT", "DEBUG"));
     builder.environment().putAll(environment);
     outputOffset = allOutput().length();
+    ProcessLogs.watch(folder.getFileName() + ": " + String.join(" ", arguments), output);
     process = unchecked(builder::start);
     return this;
   }
@@ -207,9 +259,15 @@ public final class BelfryProcess implements AutoCloseable {
    * @throws UncheckedIOException if there is no answer
    */
   public HttpResponse<String> send(String method, String path, String body, String... headers) {
+    return send(Duration.ofSeconds(30), method, path, body, headers);
+  }
+
+  /** The same, for a request that may take longer. */
+  public HttpResponse<String> send(
+      Duration timeout, String method, String path, String body, String... headers) {
     HttpRequest.Builder request =
         HttpRequest.newBuilder(URI.create(url() + path))
-            .timeout(Duration.ofSeconds(30))
+            .timeout(timeout)
             .method(method, HttpRequest.BodyPublishers.ofString(body));
     if (headers.length > 0) {
       request.headers(headers);
@@ -258,8 +316,15 @@ public final class BelfryProcess implements AutoCloseable {
     }
   }
 
-  private static List<String> belfry() {
-    String jar = System.getProperty("belfry.jar");
+  /** The class archive fits only the jar under test. */
+  private List<String> cheapStart() {
+    return otherJar != null
+        ? CHEAP_START
+        : Stream.concat(CHEAP_START.stream(), ClassArchive.flags().stream()).toList();
+  }
+
+  private List<String> belfry() {
+    String jar = otherJar != null ? otherJar.toString() : System.getProperty("belfry.jar");
     if (jar != null) {
       return List.of("-jar", Path.of(jar).toAbsolutePath().toString());
     }

@@ -28,7 +28,7 @@ public final class Tools {
     for (String folder : System.getenv().getOrDefault("PATH", "").split(File.pathSeparator)) {
       places.add(Path.of(folder, name));
     }
-    for (String folder : List.of("", "bin", "usr/bin", "usr/sbin")) {
+    for (String folder : List.of("", "bin")) {
       places.add(Path.of("target/tools", folder, name));
     }
     return places.stream()

@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.belfry.testing.Receiver;
+import dev.belfry.timer.uri.CallbackUri;
+import dev.belfry.timer.uri.Hosts;
+import dev.belfry.transport.net.AddressPolicy;
+import dev.belfry.transport.net.HostList;
 import java.net.Inet6Address;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +29,7 @@ class AddressPolicyTest {
   }
 
   private static String host(String authority) {
-    return Endpoint.parse("http://" + authority + "/", List.of("http")).server().host();
+    return CallbackUri.parse("http://" + authority + "/", List.of("http")).server().host();
   }
 
   @ParameterizedTest
@@ -110,7 +114,7 @@ class AddressPolicyTest {
   @Test
   void aNameIsJudgedByTheAddressItResolvesTo() throws Exception {
     try (var server = new ScriptedServer(peer -> {});
-        Rig rig = new Rig(Map.of("transports:http:deny", "127.0.0.0/8,::1"))) {
+        TransportRig rig = new TransportRig(Map.of("transports:http:deny", "127.0.0.0/8,::1"))) {
       for (String transport : List.of("http", "tcp")) {
         String literal = server.uri(transport);
         String named = literal.replace("127.0.0.1", "localhost");
@@ -126,8 +130,8 @@ class AddressPolicyTest {
   @Test
   void tcpMayHaveListsOfItsOwn() {
     try (Receiver receiver = Receiver.start();
-        Rig rig =
-            new Rig(
+        TransportRig rig =
+            new TransportRig(
                 Map.of("transports:http:allow", "127.0.0.1", "transports:tcp:deny", "127.0.0.1"))) {
       String authority = "://0x7f.1:" + receiver.port();
       assertThat(rig.deliver("http", "post", "http" + authority).kind()).isEqualTo(DELIVERED);

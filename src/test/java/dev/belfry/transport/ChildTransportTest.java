@@ -3,7 +3,7 @@ package dev.belfry.transport;
 import static dev.belfry.spi.Outcome.Kind.DELIVERED;
 import static dev.belfry.spi.Outcome.Kind.GIVE_UP;
 import static dev.belfry.spi.Outcome.Kind.RETRY;
-import static dev.belfry.transport.Rig.eventually;
+import static dev.belfry.transport.TransportRig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -19,11 +19,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("slow")
 class ChildTransportTest {
   /** Does what the method says. */
   private static final String PUPPET =
@@ -65,26 +67,26 @@ class ChildTransportTest {
     Tools.require("python3");
   }
 
-  private Rig rig(String script, int timeoutMillis) throws IOException {
-    return new Rig(
+  private TransportRig rig(String script, int timeoutMillis) throws IOException {
+    return new TransportRig(
         Map.of(
             "transport", Files.writeString(folder.resolve("Puppet.py"), script).toString(),
             "transports:puppet:file", folder.resolve("line").toString(),
             "transports:timeout", timeoutMillis));
   }
 
-  private static long pid(Rig rig, String method) {
+  private static long pid(TransportRig rig, String method) {
     eventually().until(() -> rig.transports.has("puppet"));
     return Long.parseLong(rig.deliver("puppet", method, "").reason());
   }
 
   @Test
   void aChildGetsTheWholeDeliveryOnOneLineAndCanGiveEveryAnswer() throws IOException {
-    try (Rig rig = rig(PUPPET.replace("\n", "\r\n"), 60_000)) {
+    try (TransportRig rig = rig(PUPPET.replace("\n", "\r\n"), 60_000)) {
       String uri = "$(touch pwned) `id` \"; \u2028";
       Callback callback = Callback.of("puppet", "record", uri).withHeaders(Map.of("a", "b"));
       Payload data = Payload.json("{\"n\": 9007199254740993,\r\n\"é\": \"🔔\"}");
-      Rig.Call call = rig.start(Rig.call("t 1", callback, data));
+      TransportRig.Call call = rig.start(TransportRig.call("t 1", callback, data));
       assertThat(call.outcome().kind()).isEqualTo(DELIVERED);
 
       String line = Files.readString(folder.resolve("line"));
@@ -93,8 +95,8 @@ class ChildTransportTest {
           .containsEntry("id", call.id())
           .containsEntry("timerId", "t 1")
           .containsEntry("attempt", 2)
-          .containsEntry("due", Rig.DUE.toEpochMilli())
-          .containsEntry("traceparent", Rig.TRACEPARENT)
+          .containsEntry("due", TransportRig.DUE.toEpochMilli())
+          .containsEntry("traceparent", TransportRig.TRACEPARENT)
           .containsEntry("uri", uri)
           .containsEntry("headers", Map.of("a", "b"));
 
@@ -109,8 +111,8 @@ class ChildTransportTest {
 
   @Test
   void answersMayComeInAnyOrder() throws IOException {
-    try (Rig rig = rig(PUPPET, 60_000)) {
-      Rig.Call first = rig.start("puppet", "hold", "");
+    try (TransportRig rig = rig(PUPPET, 60_000)) {
+      TransportRig.Call first = rig.start("puppet", "hold", "");
       assertThat(rig.deliver("puppet", "release", "").reason()).isEqualTo("2");
       assertThat(first.outcome().reason()).isEqualTo("1");
     }
@@ -128,20 +130,20 @@ class ChildTransportTest {
   })
   void aChildThatMisbehavesIsReplacedAndItsCallRetried(String sin, String reason, int timeout)
       throws IOException {
-    try (Rig rig = rig(PUPPET, timeout)) {
+    try (TransportRig rig = rig(PUPPET, timeout)) {
       long before = pid(rig, "pid");
       Outcome outcome = rig.deliver("puppet", sin, "");
       assertThat(outcome.kind()).isEqualTo(RETRY);
       assertThat(outcome.reason()).contains(reason).doesNotContain("hunter2");
       assertThat(pid(rig, "pid")).isNotEqualTo(before);
-      assertThat(Rig.isRunning(before)).isFalse();
+      assertThat(TransportRig.isRunning(before)).isFalse();
     }
   }
 
   @Test
   void oneForgottenCallDoesNotRestartAChildThatAnswersOthers() throws IOException {
-    try (Rig rig = rig(PUPPET, 1500)) {
-      Rig.Call forgotten = rig.start("puppet", "hold", "");
+    try (TransportRig rig = rig(PUPPET, 1500)) {
+      TransportRig.Call forgotten = rig.start("puppet", "hold", "");
       long before = pid(rig, "pid");
       assertThat(forgotten.outcome().kind()).isEqualTo(RETRY);
       assertThat(pid(rig, "pid")).isEqualTo(before);
@@ -153,7 +155,7 @@ class ChildTransportTest {
     Path poison = folder.resolve("poison");
     String guard =
         "import os, sys\nif os.path.exists('%s'): sys.exit('no broker')\n".formatted(poison);
-    try (Rig rig = rig(guard + PUPPET, 60_000)) {
+    try (TransportRig rig = rig(guard + PUPPET, 60_000)) {
       Files.createFile(poison);
       rig.deliver("puppet", "crash", "");
       eventually().until(() -> rig.status("puppet").getString("error", "").contains("no broker"));
@@ -169,23 +171,23 @@ class ChildTransportTest {
     Path mark = Files.createFile(folder.resolve("pids"));
     String slowSecondStart =
         "import os, time\nprint(os.getpid(), file=open('%1$s', 'a'), flush=True)\nif len(open('%1$s').readlines()) > 1: time.sleep(600)\n";
-    try (Rig rig = rig(slowSecondStart.formatted(mark) + PUPPET, 60_000)) {
+    try (TransportRig rig = rig(slowSecondStart.formatted(mark) + PUPPET, 60_000)) {
       rig.deliver("puppet", "crash", "");
       eventually().until(() -> Files.readAllLines(mark).size() == 2);
     }
-    assertThat(Rig.isRunning(Long.parseLong(Files.readAllLines(mark).get(1)))).isFalse();
+    assertThat(TransportRig.isRunning(Long.parseLong(Files.readAllLines(mark).get(1)))).isFalse();
   }
 
   @Test
   void closingLeavesNoProcessOrThreadEvenIfTheChildIgnoresIt() throws IOException {
     long child;
     long grandchild;
-    try (Rig rig = rig(PUPPET + "time.sleep(600)\n", 60_000)) {
+    try (TransportRig rig = rig(PUPPET + "time.sleep(600)\n", 60_000)) {
       child = pid(rig, "pid");
       grandchild = pid(rig, "spawn");
     }
-    assertThat(Rig.isRunning(child)).isFalse();
-    eventually().until(() -> !Rig.isRunning(grandchild));
+    assertThat(TransportRig.isRunning(child)).isFalse();
+    eventually().until(() -> !TransportRig.isRunning(grandchild));
     eventually()
         .until(
             () ->

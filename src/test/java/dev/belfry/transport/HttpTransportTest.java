@@ -3,7 +3,7 @@ package dev.belfry.transport;
 import static dev.belfry.spi.Outcome.Kind.DELIVERED;
 import static dev.belfry.spi.Outcome.Kind.GIVE_UP;
 import static dev.belfry.spi.Outcome.Kind.RETRY;
-import static dev.belfry.transport.Rig.eventually;
+import static dev.belfry.transport.TransportRig.eventually;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -16,6 +16,8 @@ import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
 import dev.belfry.testing.Ports;
 import dev.belfry.testing.Receiver;
+import dev.belfry.transport.builtin.HttpOutcomes;
+import dev.belfry.transport.builtin.Signer;
 import io.vertx.core.http.HttpServerResponse;
 import java.net.http.HttpHeaders;
 import java.time.Duration;
@@ -38,8 +40,12 @@ class HttpTransportTest {
   private static final String NEXT_SECRET = "whsec_C2FVsBQIhrscChlQIMV+b5sSYspob7oD";
   private static final String OBJECT = "{\"z\": 9007199254740993,\n \"x\": 1.10, \"é\": \"🔔\"}";
 
-  @AutoClose private static final Rig RIG = new Rig();
-  @AutoClose private static final Rig IMPATIENT = new Rig(Map.of("transports:http:timeout", 1000));
+  @AutoClose private static final TransportRig RIG = new TransportRig();
+
+  @AutoClose
+  private static final TransportRig SHORT_TIMEOUT =
+      new TransportRig(Map.of("transports:http:timeout", 1000));
+
   @AutoClose private static final Receiver RECEIVER = Receiver.start();
 
   @BeforeEach
@@ -47,7 +53,7 @@ class HttpTransportTest {
     RECEIVER.answer(200);
   }
 
-  private static Receiver.Call send(Rig rig, Callback callback, Payload payload) {
+  private static Receiver.Call send(TransportRig rig, Callback callback, Payload payload) {
     assertThat(rig.refusal(callback)).isEmpty();
     assertThat(rig.deliver(callback, payload).kind()).isEqualTo(DELIVERED);
     return RECEIVER.calls().get(RECEIVER.calls().size() - 1);
@@ -79,6 +85,17 @@ class HttpTransportTest {
   }
 
   @Test
+  void theWarmUpCallsOnlyItselfWhateverTheProxyAndThePolicy() {
+    int before = RECEIVER.calls().size();
+    var settings =
+        Map.of("transports:http:proxy", RECEIVER.uri(""), "transports:http:deny", "127.0.0.0/8");
+    try (var rig = new TransportRig(settings)) {
+      assertThat(rig.transports.warmUp().await().kind()).isEqualTo(DELIVERED);
+    }
+    assertThat(RECEIVER.calls()).hasSize(before);
+  }
+
+  @Test
   void noDataIsAnEmptyBody() {
     Receiver.Call call = send("post", "", Payload.none());
     assertThat(call.uri()).isEqualTo("/");
@@ -89,12 +106,12 @@ class HttpTransportTest {
   @Test
   void everyCallSaysWhichDeliveryItIs() {
     Callback callback = Callback.of("http", "post", RECEIVER.uri("/"));
-    Rig.Call sent = RIG.start(Rig.call("a/b é", callback, Payload.none()));
+    TransportRig.Call sent = RIG.start(TransportRig.call("a/b é", callback, Payload.none()));
     Receiver.Call call = RECEIVER.await(new String("a/b é".getBytes(UTF_8), ISO_8859_1));
     assertThat(call.deliveryId()).isEqualTo(sent.id());
     assertThat(call.attempt()).isEqualTo(2);
-    assertThat(call.dueMillis()).isEqualTo(Rig.DUE.toEpochMilli());
-    assertThat(call.header("traceparent")).isEqualTo(Rig.TRACEPARENT);
+    assertThat(call.dueMillis()).isEqualTo(TransportRig.DUE.toEpochMilli());
+    assertThat(call.header("traceparent")).isEqualTo(TransportRig.TRACEPARENT);
     assertThat(call.header("host")).isEqualTo("127.0.0.1:" + RECEIVER.port());
     assertThat(call.header("webhook-signature")).isNull();
   }
@@ -121,7 +138,8 @@ class HttpTransportTest {
 
   @Test
   void theStandardWebhooksLibraryVerifiesACallWithEitherSecret() throws Exception {
-    try (Rig rig = new Rig(Map.of("transports:http:secrets", SECRET + "," + NEXT_SECRET))) {
+    try (TransportRig rig =
+        new TransportRig(Map.of("transports:http:secrets", SECRET + "," + NEXT_SECRET))) {
       var call = send(rig, Callback.of("http", "post", RECEIVER.uri("/")), Payload.json(OBJECT));
       Map<String, List<String>> all = new HashMap<>();
       call.headers().names().forEach(name -> all.put(name, call.headers().getAll(name)));
@@ -221,7 +239,7 @@ class HttpTransportTest {
               peer.say("HTTP/1.1 200 OK\r\nx-slow: ");
               peer.in().read();
             })) {
-      assertThat(IMPATIENT.deliver("http", "post", server.uri("http")).reason())
+      assertThat(SHORT_TIMEOUT.deliver("http", "post", server.uri("http")).reason())
           .startsWith("timed out after 1000 ms");
       eventually().until(() -> server.ended.get() == 1);
     }
@@ -238,8 +256,9 @@ class HttpTransportTest {
                     peer.say("1000\r\n" + "x".repeat(0x1000) + "\r\n");
                   }
                 });
-        Rig patient = new Rig(Map.of("transports:http:timeout", 3_600_000))) {
-      assertThat(patient.deliver("http", "post", server.uri("http")).kind()).isEqualTo(DELIVERED);
+        TransportRig longTimeout = new TransportRig(Map.of("transports:http:timeout", 3_600_000))) {
+      assertThat(longTimeout.deliver("http", "post", server.uri("http")).kind())
+          .isEqualTo(DELIVERED);
       eventually().until(() -> server.ended.get() == 1);
     }
   }

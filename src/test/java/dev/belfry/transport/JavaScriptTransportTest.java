@@ -53,7 +53,7 @@ class JavaScriptTransportTest {
       """;
 
   @TempDir private static Path folder;
-  private static Rig rig;
+  private static TransportRig rig;
 
   @BeforeAll
   static void start() throws IOException {
@@ -64,14 +64,28 @@ class JavaScriptTransportTest {
     write(dir.resolve("folder/index.js"), bare("packaged"));
     write(folder.resolve("old.transport"), bare("oldest"));
     write(dir.resolve("add-on.js"), bare("TCP"));
+    write(
+        dir.resolve("cased.js"),
+        """
+        module.exports = class Cased {
+          static acceptsArrays = true
+          exec(method, uri, data, id, store) { store.failure(id, method + ' ' + data.length) }
+        }
+        """);
     write(folder.resolve("short.js"), bare("extensionless"));
     rig =
-        new Rig(
+        new TransportRig(
             Map.of(
-                "transports:dir", dir.toString(),
-                "transport", List.of("@acme/pager", folder + "/old.transport", folder + "/short"),
-                "transports:fizzbuzz:colour", "red",
-                "transports:fizzbuzz:farewell", folder.resolve("farewell").toString()));
+                "transports:dir",
+                dir.toString(),
+                "transport",
+                List.of("@acme/pager", folder + "/old.transport", folder + "/short"),
+                "transports:fizzbuzz:colour",
+                "red",
+                "transports:cased:keepMethodCase",
+                true,
+                "transports:fizzbuzz:farewell",
+                folder.resolve("farewell").toString()));
   }
 
   @AfterAll
@@ -92,14 +106,42 @@ class JavaScriptTransportTest {
     return Files.writeString(file, text);
   }
 
-  private static Rig.Call start(String timerId, String method) {
-    return rig.start(Rig.call(timerId, Callback.of("fizzbuzz", method, ""), Payload.none()));
+  private static TransportRig.Call start(String timerId, String method) {
+    return rig.start(
+        TransportRig.call(timerId, Callback.of("fizzbuzz", method, ""), Payload.none()));
   }
 
   @ParameterizedTest
   @CsvSource({"pager", "packaged", "oldest", "extensionless"})
   void aBareFunctionIsFoundByModuleNameFolderOrPath(String name) {
     assertThat(rig.deliver(name, "post", "").kind()).isEqualTo(DELIVERED);
+  }
+
+  @Test
+  void theStoreHasTheCallbackAsItWasSent() {
+    Callback callback =
+        Callback.of("fizzbuzz", "Echo", "u")
+            .withExtras(Map.of("method", "\"Echo\"", "to", "[1, 2]"));
+
+    JsonObject seen = new JsonObject(rig.deliver(callback, Payload.none()).reason());
+
+    assertThat(
+            seen.getJsonObject("stored")
+                .getJsonObject("payload")
+                .getJsonObject("callback")
+                .encode())
+        .isEqualTo("{\"transport\":\"fizzbuzz\",\"method\":\"Echo\",\"uri\":\"u\",\"to\":[1,2]}");
+  }
+
+  @Test
+  void aModuleMayAskForArraysAndASettingKeepsTheMethodsCase() {
+    Callback callback =
+        Callback.of("cased", "sendSMS", "").withExtras(Map.of("method", "\"sendSMS\""));
+
+    assertThat(rig.deliver(callback, Payload.json("[1,2]")).reason()).isEqualTo("sendSMS 2");
+    assertThat(rig.transports.acceptsArrays("cased")).isTrue();
+    assertThat(rig.transports.acceptsArrays("http")).isTrue();
+    assertThat(rig.transports.acceptsArrays("fizzbuzz")).isFalse();
   }
 
   @Test
@@ -133,14 +175,14 @@ class JavaScriptTransportTest {
 
   @Test
   void oneStoreCanAnswerForAnotherTimer() {
-    Rig.Call held = start("a", "hold");
+    TransportRig.Call held = start("a", "hold");
     start("b", "batch");
     assertThat(held.outcome().kind()).isEqualTo(DELIVERED);
   }
 
   @Test
   void aReplacedTimersOldCallDoesNotAnswerForTheNewOne() {
-    Rig.Call old = start("same", "hold");
+    TransportRig.Call old = start("same", "hold");
     assertThat(start("same", "supersede").outcome().kind()).isEqualTo(DELIVERED);
     assertThat(old.outcome().reason()).isEqualTo("old");
   }
@@ -149,7 +191,8 @@ class JavaScriptTransportTest {
   void thousandsOfLargeDeliveriesMayBeInFlight() {
     Payload data = Payload.text("🔔".repeat(500));
     Callback callback = Callback.of("fizzbuzz", "ok", "");
-    var calls = IntStream.range(0, 5000).mapToObj(i -> Rig.call("t" + i, callback, data)).toList();
+    var calls =
+        IntStream.range(0, 5000).mapToObj(i -> TransportRig.call("t" + i, callback, data)).toList();
     rig.transports.deliver(calls);
     assertThat(calls).allMatch(call -> call.outcome().kind() == DELIVERED);
   }
@@ -167,7 +210,7 @@ class JavaScriptTransportTest {
   void aModuleThatIsNoTransportIsRefusedInOneLine(String source, String reason, @TempDir Path own)
       throws IOException {
     String file = write(own.resolve("bad.js"), source).toString();
-    assertThatThrownBy(() -> new Rig(Map.of("transport", file)))
+    assertThatThrownBy(() -> new TransportRig(Map.of("transport", file)))
         .isInstanceOf(StartException.class)
         .hasMessageContainingAll("bad.js", reason)
         .hasMessageNotContaining("\n");

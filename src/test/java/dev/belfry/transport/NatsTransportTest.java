@@ -3,8 +3,8 @@ package dev.belfry.transport;
 import static dev.belfry.spi.Outcome.Kind.DELIVERED;
 import static dev.belfry.spi.Outcome.Kind.GIVE_UP;
 import static dev.belfry.spi.Outcome.Kind.RETRY;
-import static dev.belfry.transport.Rig.eventually;
-import static dev.belfry.transport.Rig.join;
+import static dev.belfry.transport.TransportRig.eventually;
+import static dev.belfry.transport.TransportRig.join;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -26,13 +26,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class NatsTransportTest {
   private static NatsServer server;
-  private static Rig rig;
+  private static TransportRig rig;
   private static Nats nats;
 
   @BeforeAll
   static void start() {
     server = NatsServer.start();
-    rig = new Rig();
+    rig = new TransportRig();
     nats = join(Nats.connect(rig.vertx, server.settings(), "test", "data"));
     join(rig.transports.useNats(nats));
   }
@@ -55,9 +55,9 @@ class NatsTransportTest {
         JsonObject.of(
             "name", "orders", "subjects", List.of("orders.*"), "max_msgs", 2, "discard", "new"));
     Callback callback = Callback.of("nats", "publish", "orders.late");
-    Rig.Call first = Rig.call("t", callback, Payload.text("x"));
-    Rig.Call repeat =
-        new Rig.Call(
+    TransportRig.Call first = TransportRig.call("t", callback, Payload.text("x"));
+    TransportRig.Call repeat =
+        new TransportRig.Call(
             first.id(),
             "t",
             callback,
@@ -82,7 +82,8 @@ class NatsTransportTest {
 
     List<NatsMessage> heard = new CopyOnWriteArrayList<>();
     nats.subscribe("plain", heard::add);
-    Rig.Call call = rig.start(Rig.call("é", callback, Payload.json("{\"x\": 1.10}")));
+    TransportRig.Call call =
+        rig.start(TransportRig.call("é", callback, Payload.json("{\"x\": 1.10}")));
     assertThat(call.outcome().kind()).isEqualTo(DELIVERED);
     eventually().until(() -> heard.size() == 1);
     assertThat(new String(heard.get(0).body(), UTF_8)).isEqualTo("{\"x\": 1.10}");

@@ -1,6 +1,6 @@
 package dev.belfry.transport;
 
-import static dev.belfry.transport.Rig.eventually;
+import static dev.belfry.transport.TransportRig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.belfry.testing.BelfryProcess;
@@ -8,6 +8,9 @@ import dev.belfry.testing.Ports;
 import dev.belfry.testing.Tools;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,6 +18,8 @@ import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.zeromq.SocketType;
 import org.zeromq.ZContext;
 import org.zeromq.ZMQ;
@@ -63,7 +68,7 @@ class PluginsIT {
       for (Path file : List.of(ZMQ_JAR, JOURNAL, SQLITE)) {
         Files.copy(file, dir.resolve(file.getFileName()));
       }
-      List.of("zmq", "journal", "sqlite").forEach(name -> awaitListed(name, true));
+      List.of("zmq", "journal", "sqlite").forEach(this::awaitRunning);
       running.awaitOutput("writing to");
 
       assertThat(create("bad", "zmq", "req", "tcp://127.0.0.1:1", 1).body())
@@ -74,8 +79,6 @@ class PluginsIT {
       ZMQ.Socket subscriber = zmq.createSocket(SocketType.SUB);
       subscriber.subscribe("timeout");
       assertReceives(subscriber, "pub");
-      create("nobody", "zmq", "push", "tcp://127.0.0.1:" + Ports.free(), 1);
-      eventually().until(() -> timer("nobody").getString("lastError", "").equals("no ZeroMQ peer"));
 
       create("js", "journal", "append", "orders", 1);
       create("py", "sqlite", "insert", "orders", 1);
@@ -87,6 +90,44 @@ class PluginsIT {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"push", "pub"})
+  void aZeroMqMessageIsNotDeliveredUntilAPeerCanReceiveIt(String method) throws Exception {
+    Files.copy(ZMQ_JAR, dir.resolve("zmq.jar"));
+    int port = Ports.free();
+    String uri = "tcp://127.0.0.1:" + port;
+    try (var running = node.start().awaitReady()) {
+      awaitRunning("zmq");
+      assertFindsNoPeer("early", method, uri);
+
+      try (ZContext zmq = new ZContext()) {
+        ZMQ.Socket peer = zmq.createSocket(method.equals("pub") ? SocketType.SUB : SocketType.PULL);
+        peer.setReceiveTimeOut(60_000);
+        peer.bind(uri);
+        if (method.equals("pub")) {
+          peer.subscribe("another topic");
+          for (String id : List.of("unsubscribed", "unwanted")) {
+            assertFindsNoPeer(id, method, uri);
+            running.send("DELETE", "/timer/" + id, "");
+            // A socket tells a new connection of its subscriptions only when it is next used.
+            assertThat(peer.recv(ZMQ.DONTWAIT)).isNull();
+          }
+          peer.subscribe("time");
+        }
+        assertThat(peer.recvStr()).isEqualTo("timeout");
+        awaitDelivered("early");
+      }
+
+      // The peer has left. What takes its place accepts a connection, and never shakes hands.
+      try (ServerSocket silent = new ServerSocket(port, 50, InetAddress.getLoopbackAddress())) {
+        silent.setSoTimeout(60_000);
+        try (Socket connection = silent.accept()) {
+          assertFindsNoPeer("late", method, uri);
+        }
+      }
+    }
+  }
+
   @Test
   void aTimerWaitsForAMissingTransportAndNoChildSurvivesTheNode() throws Exception {
     Path journal = Files.copy(JOURNAL, dir.resolve("journal.js"));
@@ -94,7 +135,7 @@ class PluginsIT {
     try (var running = node.start().awaitReady().awaitOutput("never leaving")) {
       create("orphan", "journal", "append", "orders", 3_600_000);
       Files.delete(journal);
-      awaitListed("journal", false);
+      eventually().until(() -> !running.get("/transports").body().contains("\"journal\""));
       running.send("POST", "/timer/orphan/fire", "");
       eventually().until(() -> timer("orphan").encode().contains("is not running"));
       JsonObject waiting = timer("orphan");
@@ -109,7 +150,8 @@ class PluginsIT {
       var family = ProcessHandle.of(running.pid()).orElseThrow().descendants().toList();
       assertThat(family).as("two children and their watchdogs").hasSizeGreaterThanOrEqualTo(4);
       running.kill();
-      eventually().until(() -> family.stream().noneMatch(child -> Rig.isRunning(child.pid())));
+      eventually()
+          .until(() -> family.stream().noneMatch(child -> TransportRig.isRunning(child.pid())));
     }
   }
 
@@ -122,12 +164,24 @@ class PluginsIT {
     assertThat(socket.recvStr()).isEqualTo("{\"order\":7}");
   }
 
+  private void assertFindsNoPeer(String id, String method, String uri) {
+    assertThat(create(id, "zmq", method, uri, 1).statusCode()).isEqualTo(201);
+    JsonObject tried =
+        eventually()
+            .until(
+                () -> timer(id),
+                timer ->
+                    timer.containsKey("lastError") || timer.getString("state").equals("delivered"));
+    assertThat(tried.getString("lastError")).as(tried::encode).isEqualTo("no ZeroMQ peer");
+  }
+
   private HttpResponse<String> create(
       String id, String transport, String method, String uri, long timeoutMillis) {
     JsonObject callback = JsonObject.of("transport", transport, "method", method, "uri", uri);
     JsonObject body =
         JsonObject.of(
             "timeout", timeoutMillis, "data", JsonObject.of("order", 7), "callback", callback);
+    body.put("retry", JsonObject.of("attempts", 100, "initial", 100, "max", 500));
     return node.send("POST", "/timer", body.encode(), "x-timer-id", id);
   }
 
@@ -141,8 +195,10 @@ class PluginsIT {
     eventually().until(() -> "delivered".equals(timer(id).getString("state")));
   }
 
-  private void awaitListed(String name, boolean listed) {
-    eventually().until(() -> node.get("/transports").body().contains('"' + name + '"') == listed);
+  /** A transport is listed while it still starts, when it cannot yet judge a callback. */
+  private void awaitRunning(String name) {
+    String running = "(?s).*\\{\"name\":\"" + name + "\"[^}]*\"state\":\"running\".*";
+    eventually().untilAsserted(() -> assertThat(node.get("/transports").body()).matches(running));
   }
 
   private String inbox() throws IOException {

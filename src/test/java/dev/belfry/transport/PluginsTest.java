@@ -1,7 +1,7 @@
 package dev.belfry.transport;
 
 import static dev.belfry.spi.Outcome.Kind.DELIVERED;
-import static dev.belfry.transport.Rig.eventually;
+import static dev.belfry.transport.TransportRig.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -82,24 +82,24 @@ class PluginsTest {
     return bytes.toByteArray();
   }
 
-  private Rig rig() {
-    return new Rig(Map.of("transports:dir", dir.toString(), "transports:timeout", 60_000));
+  private TransportRig rig() {
+    return new TransportRig(Map.of("transports:dir", dir.toString(), "transports:timeout", 60_000));
   }
 
-  private static String version(Rig rig) {
+  private static String version(TransportRig rig) {
     return rig.deliver("versioned", "now", "").reason();
   }
 
-  private static String error(Rig rig, String name) {
+  private static String error(TransportRig rig, String name) {
     return rig.status(name).getString("error", "");
   }
 
   @Test
   void aReplacedJarTakesNewCallsWhileTheOldOneFinishesAndIsThenReleased() throws IOException {
     Path file = Files.write(dir.resolve("a.jar"), jar("one"));
-    Path gate = dir.resolve("gate.txt");
-    try (Rig rig = rig()) {
-      Rig.Call inFlight = rig.start("versioned", "hold", gate.toString());
+    Path releaseFile = dir.resolve("gate.txt");
+    try (TransportRig rig = rig()) {
+      TransportRig.Call inFlight = rig.start("versioned", "hold", releaseFile.toString());
 
       Files.write(file, jar("two"));
       // Until the new version takes over, calls queue behind the one that is held.
@@ -113,7 +113,7 @@ class PluginsTest {
                       != null);
       assertThat(version(rig)).isEqualTo("two");
 
-      Files.createFile(gate);
+      Files.createFile(releaseFile);
       assertThat(inFlight.outcome().reason()).isEqualTo("one");
       var loader = (Reference<?>) System.getProperties().remove("versioned.loader");
       eventually()
@@ -128,7 +128,7 @@ class PluginsTest {
   @Test
   void aHalfCopiedJarLeavesTheOldVersionRunningAndTheListSaysWhy() throws IOException {
     Path file = Files.write(dir.resolve("a.jar"), jar("one"));
-    try (Rig rig = rig()) {
+    try (TransportRig rig = rig()) {
       byte[] next = jar("two");
       Files.write(file, Arrays.copyOf(next, next.length / 2));
       eventually().until(() -> error(rig, "versioned").contains("not a complete jar"));
@@ -144,7 +144,7 @@ class PluginsTest {
   @Test
   void aSecondFileWithANameInUseWaitsUntilTheFirstIsRemoved() throws IOException {
     Path first = Files.write(dir.resolve("v1.jar"), jar("one"));
-    try (Rig rig = rig()) {
+    try (TransportRig rig = rig()) {
       Path second = Files.write(dir.resolve("v2.jar"), jar("two"));
       eventually().until(() -> error(rig, "v2").contains("two transports are named"));
       assertThat(version(rig)).isEqualTo("one");
@@ -162,7 +162,7 @@ class PluginsTest {
     assertThatThrownBy(this::rig)
         .isInstanceOf(StartException.class)
         .hasMessageContainingAll("v1.jar", "v2.jar");
-    assertThatThrownBy(() -> new Rig(Map.of("transport", "absent.jar")))
+    assertThatThrownBy(() -> new TransportRig(Map.of("transport", "absent.jar")))
         .hasMessage("Cannot load transport absent.jar: there is no such file");
   }
 
@@ -173,7 +173,7 @@ class PluginsTest {
         new String[] {"README.md", ".hidden.js", "_helper.py", "a.jar.part", "LICENSE"}) {
       Files.writeString(dir.resolve(other), "not a transport");
     }
-    try (Rig rig = rig()) {
+    try (TransportRig rig = rig()) {
       assertThat(rig.transports.describe().getJsonArray("transports")).hasSize(3);
       assertThat(rig.status("ping").getString("state")).isEqualTo("failed");
       assertThat(error(rig, "ping")).contains("chmod +x");

@@ -15,7 +15,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 /** A loopback server that runs a script on each connection, for what no HTTP server would do. */
 final class ScriptedServer implements AutoCloseable {
   final AtomicInteger ended = new AtomicInteger();
-  private final ServerSocket server = new ServerSocket(0, 512, InetAddress.getLoopbackAddress());
+  private final ServerSocket server;
   private final List<Socket> sockets = new CopyOnWriteArrayList<>();
 
   interface Script {
@@ -38,7 +38,25 @@ final class ScriptedServer implements AutoCloseable {
   }
 
   ScriptedServer(Script script) throws IOException {
+    this("127.0.0.1", 0, script);
+  }
+
+  ScriptedServer(String address, int port, Script script) throws IOException {
+    server = new ServerSocket(port, 512, InetAddress.getByName(address));
     new Thread(() -> accept(script)).start();
+  }
+
+  /** Answers every request, none of which may have a body, with this status. */
+  static ScriptedServer answering(int status, String address, int port) throws IOException {
+    return new ScriptedServer(
+        address,
+        port,
+        peer -> {
+          while (true) {
+            peer.request();
+            peer.say("HTTP/1.1 " + status + " \r\ncontent-length: 0\r\n\r\n");
+          }
+        });
   }
 
   String uri(String scheme) {

@@ -2,7 +2,7 @@ package dev.belfry.transport;
 
 import static dev.belfry.spi.Outcome.Kind.DELIVERED;
 import static dev.belfry.spi.Outcome.Kind.RETRY;
-import static dev.belfry.transport.Rig.eventually;
+import static dev.belfry.transport.TransportRig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.belfry.spi.Callback;
@@ -14,7 +14,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class TcpTransportTest {
-  @AutoClose private static final Rig RIG = new Rig();
+  @AutoClose private static final TransportRig RIG = new TransportRig();
 
   private final List<String> lines = new CopyOnWriteArrayList<>();
 

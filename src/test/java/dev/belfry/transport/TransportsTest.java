@@ -2,8 +2,8 @@ package dev.belfry.transport;
 
 import static dev.belfry.spi.Outcome.Kind.DELIVERED;
 import static dev.belfry.spi.Outcome.Kind.RETRY;
-import static dev.belfry.transport.Rig.eventually;
-import static dev.belfry.transport.Rig.join;
+import static dev.belfry.transport.TransportRig.eventually;
+import static dev.belfry.transport.TransportRig.join;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
@@ -17,6 +17,7 @@ import dev.belfry.spi.Payload;
 import dev.belfry.spi.Transport;
 import dev.belfry.spi.TransportContext;
 import dev.belfry.testing.Receiver;
+import dev.belfry.transport.registry.TransportRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import java.util.ArrayList;
@@ -32,8 +33,11 @@ import org.junit.jupiter.api.Test;
 class TransportsTest {
   private static final Transport ACCEPTS = delivery -> Future.succeededFuture(Outcome.delivered());
 
-  @AutoClose private final Rig rig = new Rig(Map.of("transports:mine:colour", "red"));
-  @AutoClose private final Rig impatient = new Rig(Map.of("transports:timeout", 100));
+  @AutoClose
+  private final TransportRig rig = new TransportRig(Map.of("transports:mine:colour", "red"));
+
+  @AutoClose
+  private final TransportRig shortTimeout = new TransportRig(Map.of("transports:timeout", 100));
 
   /** Records what happens to it, and answers when the test says. */
   private static class Recorder implements Transport {
@@ -69,7 +73,7 @@ class TransportsTest {
   }
 
   @Test
-  void aBuiltInsVerdictIsReadyAtOnce() {
+  void aBuiltInsCheckCompletesAtOnce() {
     assertThat(rig.transports.check(Callback.of("http", "post", "http://a/")).succeeded()).isTrue();
     assertThat(rig.transports.check(Callback.of("http", "post", "a")).failed()).isTrue();
   }
@@ -95,8 +99,8 @@ class TransportsTest {
   @Test
   void aForgottenCallEndsAtItsDeadlineAndALateAnswerIsIgnored() {
     Recorder forgetful = new Recorder();
-    impatient.register("slow", forgetful);
-    Rig.Call call = impatient.start("slow", "post", "");
+    shortTimeout.register("slow", forgetful);
+    TransportRig.Call call = shortTimeout.start("slow", "post", "");
     assertThat(call.outcome().reason()).contains("no answer within 100 ms");
     eventually().until(() -> forgetful.events.contains("deliver"));
     forgetful.answer.complete(Outcome.delivered());
@@ -105,27 +109,28 @@ class TransportsTest {
 
   @Test
   void aBlockedTransportHoldsUpOnlyItselfAndSkipsCallsThatExpiredBehindIt() {
-    Semaphore gate = new Semaphore(0);
+    Semaphore unblock = new Semaphore(0);
     AtomicInteger started = new AtomicInteger();
-    impatient.register(
+    shortTimeout.register(
         "stuck",
         delivery -> {
           started.incrementAndGet();
-          gate.acquireUninterruptibly();
+          unblock.acquireUninterruptibly();
           return ACCEPTS.deliver(delivery);
         });
-    Rig.Call first = impatient.start("stuck", "post", "");
-    Rig.Call second = impatient.start("stuck", "post", "");
+    TransportRig.Call first = shortTimeout.start("stuck", "post", "");
+    TransportRig.Call second = shortTimeout.start("stuck", "post", "");
     try (Receiver receiver = Receiver.start()) {
-      assertThat(impatient.deliver("http", "post", receiver.uri("/")).kind()).isEqualTo(DELIVERED);
+      assertThat(shortTimeout.deliver("http", "post", receiver.uri("/")).kind())
+          .isEqualTo(DELIVERED);
     }
     assertThat(List.of(first.outcome().kind(), second.outcome().kind())).containsOnly(RETRY);
-    assertThat(impatient.transports.has("stuck")).isFalse();
-    assertThat(impatient.status("stuck").getString("error")).contains("blocked");
+    assertThat(shortTimeout.transports.has("stuck")).isFalse();
+    assertThat(shortTimeout.status("stuck").getString("error")).contains("blocked");
 
-    gate.release(10);
-    eventually().until(() -> impatient.transports.has("stuck"));
-    eventually().until(() -> impatient.deliver("stuck", "post", "").kind() == DELIVERED);
+    unblock.release(10);
+    eventually().until(() -> shortTimeout.transports.has("stuck"));
+    eventually().until(() -> shortTimeout.deliver("stuck", "post", "").kind() == DELIVERED);
     assertThat(started).hasValue(2);
   }
 
@@ -133,7 +138,7 @@ class TransportsTest {
   void aReplacedTransportFinishesItsCallsBeforeItStops() {
     Recorder old = new Recorder();
     rig.register("mine", old);
-    Rig.Call inFlight = rig.start("mine", "post", "");
+    TransportRig.Call inFlight = rig.start("mine", "post", "");
     rig.register("mine", delivery -> Future.succeededFuture(Outcome.giveUp("new")));
 
     assertThat(rig.deliver("mine", "post", "").reason()).isEqualTo("new");
@@ -154,7 +159,7 @@ class TransportsTest {
                 rig.register("mine", ACCEPTS);
               }
             });
-    List<Rig.Call> calls = new ArrayList<>();
+    List<TransportRig.Call> calls = new ArrayList<>();
     while (!changes.isDone()) {
       calls.add(rig.start("mine", "post", ""));
       assertThat(calls.get(calls.size() - 1).outcome().kind()).isEqualTo(DELIVERED);
@@ -203,12 +208,12 @@ class TransportsTest {
   void closingEndsCallsInFlightAndStopsEveryTransport() {
     Recorder recorder = new Recorder();
     rig.register("mine", recorder);
-    Rig.Call call = rig.start("mine", "post", "");
+    TransportRig.Call call = rig.start("mine", "post", "");
     join(rig.transports.close());
     assertThat(call.outcome().kind()).isEqualTo(RETRY);
     assertThat(recorder.events).endsWith("stop");
     assertThat(rig.vertx.deploymentIDs()).isEmpty();
-    assertThat(rig.vertx.verticleFactories()).noneMatch(Registry.class::isInstance);
+    assertThat(rig.vertx.verticleFactories()).noneMatch(TransportRegistry.class::isInstance);
   }
 
   @Test
@@ -237,8 +242,12 @@ class TransportsTest {
   void twoNodesOnOneVertxKeepTheirOwnTransports() {
     rig.register("mine", delivery -> Future.succeededFuture(Outcome.giveUp("first")));
     var settings = TransportSettings.from(Settings.of(Map.of()));
-    Transports other = join(Transports.start(rig.vertx, settings, Map.of("mine", ACCEPTS)));
-    Rig.Call call = Rig.call("t", Callback.of("mine", "post", ""), Payload.none());
+    Transports other =
+        join(
+            Transports.start(
+                rig.vertx, settings, rig.system, rig.reloader, Map.of("mine", ACCEPTS)));
+    TransportRig.Call call =
+        TransportRig.call("t", Callback.of("mine", "post", ""), Payload.none());
     other.deliver(List.of(call));
     assertThat(call.outcome().kind()).isEqualTo(DELIVERED);
     join(other.close());

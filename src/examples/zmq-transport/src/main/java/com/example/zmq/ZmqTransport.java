@@ -8,25 +8,21 @@ import dev.belfry.spi.TransportContext;
 import io.vertx.core.Future;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.zeromq.SocketType;
 import org.zeromq.ZContext;
-import org.zeromq.ZMQ;
-import org.zeromq.ZMQException;
 
 /**
  * Sends two frames, {@code timeout} and the timer's data, as Skyring's ZeroMQ add-on does. The
  * method picks a {@code push} or a {@code pub} socket. It connects to the URI, or binds there with
- * {@code transports:zmq:bind=true}.
+ * {@code transports:zmq:bind=true}. With no peer to receive it, a delivery fails and is retried.
  *
  * <p>ZeroMQ sockets are not thread-safe and may block. Neither matters: Belfry calls a transport on
  * one thread that is the transport's own.
  */
 final class ZmqTransport implements Transport {
   private static final int MAX_SOCKETS = 256;
-  private static final int WAIT_MILLIS = 1000;
 
   /** In order of use, so that the first is the one to close. */
-  private final Map<String, ZMQ.Socket> sockets = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<String, Sender> senders = new LinkedHashMap<>(16, 0.75f, true);
 
   private ZContext zmq;
   private boolean bind;
@@ -35,7 +31,7 @@ final class ZmqTransport implements Transport {
   public Future<?> start(TransportContext context) {
     bind = Boolean.parseBoolean(String.valueOf(context.settings().getValue("bind")));
     zmq = new ZContext();
-    zmq.setLinger(WAIT_MILLIS);
+    zmq.setLinger(Sender.WAIT_MILLIS);
     return Future.succeededFuture();
   }
 
@@ -52,8 +48,7 @@ final class ZmqTransport implements Transport {
 
   @Override
   public Future<Outcome> deliver(Delivery delivery) {
-    ZMQ.Socket socket = socket(delivery.callback());
-    boolean sent = socket.sendMore("timeout") && socket.send(delivery.payload().bytes());
+    boolean sent = sender(delivery.callback()).send(delivery.payload().bytes());
     return Future.succeededFuture(sent ? Outcome.delivered() : Outcome.retry("no ZeroMQ peer"));
   }
 
@@ -63,35 +58,12 @@ final class ZmqTransport implements Transport {
     return Future.succeededFuture();
   }
 
-  private ZMQ.Socket socket(Callback callback) {
-    if (sockets.size() > MAX_SOCKETS) {
-      sockets.remove(sockets.keySet().iterator().next()).close();
+  private Sender sender(Callback callback) {
+    if (senders.size() > MAX_SOCKETS) {
+      senders.remove(senders.keySet().iterator().next()).close();
     }
-    return sockets.computeIfAbsent(callback.method() + callback.uri(), key -> open(callback));
-  }
-
-  private ZMQ.Socket open(Callback callback) {
-    boolean push = callback.method().equals("push");
-    // XPUB is a PUB that also shows its subscriptions.
-    ZMQ.Socket socket = zmq.createSocket(push ? SocketType.PUSH : SocketType.XPUB);
-    // Fail and be retried, rather than queue in memory for a peer that is not there.
-    socket.setImmediate(false);
-    socket.setSendTimeOut(WAIT_MILLIS);
-    socket.setReceiveTimeOut(WAIT_MILLIS);
-    try {
-      if (bind) {
-        socket.bind(callback.uri());
-      } else {
-        socket.connect(callback.uri());
-      }
-    } catch (ZMQException | IllegalArgumentException e) {
-      socket.close();
-      throw e;
-    }
-    if (!push) {
-      // What is published before the first subscription arrives would be dropped.
-      socket.recv();
-    }
-    return socket;
+    return senders.computeIfAbsent(
+        callback.method() + callback.uri(),
+        key -> new Sender(zmq, callback.method().equals("push"), bind, callback.uri()));
   }
 }

@@ -1,0 +1,65 @@
+package dev.belfry.cli.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code belfry timer create}. It uses the bulk route, which takes any id without a header. */
+@Command(
+    name = "create",
+    description = "Create a timer, and print its id.",
+    footer =
+        "%nExample: belfry timer create http://localhost:9000/remind --in 90s --data '{\"a\":1}'",
+    sortOptions = false)
+final class CreateCommand extends ApiCommand {
+
+  @Parameters(paramLabel = "URI", description = "Whom to call.")
+  private String uri = "";
+
+  @Mixin private TimerOptions options = new TimerOptions();
+
+  @Option(names = "--id", description = "An id of your own. Repeating the command is then safe.")
+  private @Nullable String id;
+
+  @Option(names = "--upsert", description = "Replace any timer that has the id.")
+  private boolean upsert;
+
+  @Option(names = "--paused", description = "Store it paused.")
+  private boolean paused;
+
+  @Override
+  void run(ApiClient api) {
+    byte[] body = ("[" + Json.text(timer()) + "]").getBytes(UTF_8);
+    String path = upsert ? "/timers?upsert=true" : "/timers";
+    // A faulty --expires, say, must fail the command and not merely be left out.
+    String prefer = options.hasOptionalFields() ? "handling=strict" : "";
+    JsonNode result = Json.of(api.checked(api.send("POST", path, body, prefer))).at("/results/0");
+    if (!result.has("id")) {
+      throw new CommandFailure(result.path("message").asText().replaceFirst("^item 1: ", ""));
+    }
+    if (result.has("warning")) {
+      warn(result.get("warning").asText());
+    }
+    print(
+        Json.object().set("id", result.get("id")), () -> out().println(result.get("id").asText()));
+  }
+
+  private ObjectNode timer() {
+    if (options.schedules() != 1) {
+      throw new CommandFailure("give one of --in, --at and --cron, or --every");
+    }
+    if (upsert && id == null) {
+      throw new CommandFailure("--upsert needs --id");
+    }
+    TimerOptions.checkText(id);
+    ObjectNode timer = options.fields(uri, this::warn).put("id", id);
+    TimerOptions.complete(timer.withObjectProperty("callback"));
+    return paused ? timer.put("paused", true) : timer;
+  }
+}

@@ -1,0 +1,13 @@
+package dev.belfry.config;
+
+import java.util.Objects;
+
+/** The version of this Belfry. */
+public final class Version {
+  /** From the jar's manifest; classes that run outside a jar have none. */
+  public static final String CURRENT =
+      Objects.requireNonNullElse(
+          Version.class.getPackage().getImplementationVersion(), "development");
+
+  private Version() {}
+}

@@ -1,0 +1,90 @@
+package dev.belfry.engine;
+
+import dev.belfry.codec.FormatException;
+import dev.belfry.engine.partition.DestinationHandler;
+import dev.belfry.engine.routing.PartitionRouter;
+import dev.belfry.timer.IndexKey;
+import dev.belfry.timer.command.DestinationRule;
+import dev.belfry.timer.command.DestinationStatus;
+import dev.belfry.timer.command.DestinationSummary;
+import java.io.UncheckedIOException;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Reads this node's worst destinations once a second, so that a scrape need not wait for the timer
+ * thread.
+ */
+final class DestinationWatch {
+  private static final Logger LOG = LoggerFactory.getLogger(DestinationWatch.class);
+  private static final long INTERVAL_MILLIS = 1_000;
+
+  private final List<PartitionRouter> routers;
+  private long nextMonotonic = Long.MIN_VALUE;
+  private volatile DestinationSummary summary = DestinationSummary.EMPTY;
+
+  DestinationWatch(List<PartitionRouter> routers) {
+    this.routers = routers;
+  }
+
+  /** Any thread. */
+  DestinationSummary summary() {
+    return summary;
+  }
+
+  void tick(long nowMillis, long monotonicMillis) {
+    if (monotonicMillis < nextMonotonic) {
+      return;
+    }
+    nextMonotonic = monotonicMillis + INTERVAL_MILLIS;
+    List<DestinationHandler> owned =
+        routers.stream().map(PartitionRouter::destinations).filter(Objects::nonNull).toList();
+    try {
+      summary = new DestinationSummary(worst(owned), paused(owned), nowMillis);
+    } catch (UncheckedIOException | FormatException e) {
+      LOG.debug("The destinations cannot be read, and their metrics stay as they were", e);
+    }
+  }
+
+  private static List<DestinationStatus> worst(List<DestinationHandler> owned) {
+    Map<String, Long> ranks = new HashMap<>();
+    for (DestinationHandler partition : owned) {
+      partition
+          .worst(DestinationSummary.MOST)
+          .forEach(rank -> ranks.merge(rank.id(), rank.timeMillis(), Long::sum));
+    }
+    List<String> names =
+        ranks.entrySet().stream()
+            .map(each -> new IndexKey(each.getValue(), each.getKey()))
+            .sorted()
+            .limit(DestinationSummary.MOST)
+            .map(IndexKey::id)
+            .toList();
+    if (names.isEmpty()) {
+      return List.of();
+    }
+    Map<String, DestinationStatus> totals = new HashMap<>();
+    for (DestinationHandler partition : owned) {
+      partition
+          .describe(names)
+          .statuses()
+          .forEach(each -> totals.merge(each.destination(), each, DestinationStatus::plus));
+    }
+    return totals.values().stream().sorted(Comparator.comparing(DestinationStatus::rank)).toList();
+  }
+
+  /** Every partition has every rule, so one is enough to ask. */
+  private static List<DestinationRule> paused(List<DestinationHandler> owned) {
+    return owned.stream()
+        .limit(1)
+        .flatMap(partition -> partition.inForce().stream())
+        .filter(DestinationRule::paused)
+        .sorted(Comparator.comparingLong(DestinationRule::pausedMillis))
+        .toList();
+  }
+}

@@ -1,0 +1,3 @@
+generatorName: java
+inputSpec: openapi.yaml
+outputDir: java

@@ -1,0 +1,3 @@
+generatorName: python
+inputSpec: openapi.yaml
+outputDir: python

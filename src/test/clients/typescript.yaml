@@ -1,0 +1,3 @@
+generatorName: typescript-fetch
+inputSpec: openapi.yaml
+outputDir: typescript
