@@ -65,11 +65,6 @@ public final class RingVerticle extends VerticleBase implements Ring {
     return vertx.deploymentIDs().contains(id) ? vertx.undeploy(id) : Future.succeededFuture();
   }
 
-  /** Returns the current topology. */
-  public Topology topology() {
-    return topology;
-  }
-
   /**
    * Gives a listener the current topology, and a new one whenever a member comes, goes, restarts or
    * changes its labels. Mere suspicion is not reported. It runs on the ring's event loop.

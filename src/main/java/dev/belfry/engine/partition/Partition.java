@@ -5,11 +5,9 @@ import dev.belfry.replication.PartitionLog;
 import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
-import dev.belfry.timer.TimerTransitions;
 import dev.belfry.timer.command.Command;
 import dev.belfry.timer.command.Reply;
 import dev.belfry.timer.command.Request;
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,22 +31,12 @@ public final class Partition {
 
   private static final int BATCH_COMMANDS = 512;
   private static final int BATCH_FIRINGS = 256;
-  private static final long HOUSEKEEPING_MILLIS = 1_000;
 
   /**
    * How long the outcomes of delivered timers wait to share a commit. One of their own would hold
    * up the next firing, and losing them only repeats their calls.
    */
   private static final long DEFER_MILLIS = 20;
-
-  /**
-   * For up to this many rounds of housekeeping, finished timers are not cleaned up while a herd is
-   * being called.
-   */
-  private static final int HERD_ROUNDS = 30;
-
-  /** What a former owner is allowed, beyond a call's deadline, to get its report here. */
-  private static final long REPORT_MILLIS = 3_000;
 
   private final int id;
   private final PartitionLog log;
@@ -57,8 +45,7 @@ public final class Partition {
   private final TimerStore store;
   private final CommandHandler handler;
   private final FiringFinisher finisher;
-  private final RetentionCleaner cleaner;
-  private final DestinationUpkeep upkeep;
+  private final Housekeeping housekeeping;
   private final @Nullable DedupTable dedup;
   private final @Nullable SideCaller sideCaller;
   private final @Nullable SideGate gate;
@@ -68,14 +55,9 @@ public final class Partition {
   private final List<PendingCall> starts = new ArrayList<>();
   private final List<Runnable> events = new ArrayList<>();
 
-  private final long graceUntilMonotonic;
   private long decideByMonotonic;
   private long commandReadBytes;
-  private long housekeepingMonotonic;
-  private long housekeepingMillis;
   private boolean committing;
-
-  private int herdRounds;
   private boolean firing = true;
 
   /** A lone node has no side caller. */
@@ -84,7 +66,6 @@ public final class Partition {
     this.id = id;
     this.log = log;
     this.context = context;
-
     this.sideCaller = sideCaller;
     var window = new DueWindow(context.dueBytes() / 2);
     store = new TimerStore(log.state(), window, log::servesDespiteDamage);
@@ -98,12 +79,8 @@ public final class Partition {
             new ImportMerger(log.state(), store, context, events::add),
             finisher,
             events::add);
-    cleaner = new RetentionCleaner(store, context.history(), context.partitions());
-    upkeep = new DestinationUpkeep(store, context.usable());
+    housekeeping = new Housekeeping(id, log, store, due, finisher, context);
     dedup = log.replicated() ? new DedupTable(log.state(), store) : null;
-    housekeepingMonotonic = context.clocks().monotonicMillis();
-    graceUntilMonotonic =
-        housekeepingMonotonic + context.dispatcher().deadlineMillis() + REPORT_MILLIS;
   }
 
   public void submit(Request request) {
@@ -141,14 +118,8 @@ public final class Partition {
       dedup.begin(context.clockMonitor().earliestMillis());
     }
     store.clockRepair().begin(nowMillis);
-    long backgroundDelay = Clocks.NEVER;
-    if (mayScan) {
-      housekeeping(nowMillis, monotonicMillis);
-      backgroundDelay =
-          Math.min(
-              store.clockRepair().pump(store, monotonicMillis),
-              upkeep.delayMillis(monotonicMillis));
-    }
+    long backgroundDelay =
+        mayScan ? housekeeping.pump(nearlyFull(), nowMillis, monotonicMillis) : Clocks.NEVER;
     boolean moreToFire = false;
     if (folded) {
       boolean fires = firing && mayFire;
@@ -257,10 +228,8 @@ public final class Partition {
   public long overdueMillis(long nowMillis) {
     long head =
         IndexKey.max(store.stats().of(State.PENDING).head, store.stats().firstUnheld).timeMillis();
-    boolean stalled =
-        committing
-            && (log.problem() != null || nowMillis - housekeepingMillis > 2 * HOUSEKEEPING_MILLIS);
-    long seenMillis = stalled ? nowMillis : Math.min(nowMillis, housekeepingMillis);
+    boolean stalled = committing && (log.problem() != null || housekeeping.missedRound(nowMillis));
+    long seenMillis = stalled ? nowMillis : Math.min(nowMillis, housekeeping.lastRoundMillis());
     return head != Long.MIN_VALUE && head < seenMillis ? seenMillis - head : 0;
   }
 
@@ -270,63 +239,6 @@ public final class Partition {
         && monotonicMillis < decideByMonotonic
         && (gate == null || !gate.hasHeld())
         && !context.limiter().isHalfFull();
-  }
-
-  private void housekeeping(long nowMillis, long monotonicMillis) {
-    boolean isTime = monotonicMillis >= housekeepingMonotonic;
-    if (isTime) {
-      housekeepingMonotonic = nextHousekeeping(monotonicMillis);
-      housekeepingMillis = nowMillis;
-      store.findHead(State.PENDING);
-      store.findHead(State.FIRING);
-      due.skipHeld(nowMillis);
-      boolean inHerd = due.pollHerd();
-      herdRounds = inHerd ? Math.min(herdRounds + 1, HERD_ROUNDS) : 0;
-      if (!inHerd) {
-        store.herdPassed();
-      }
-    }
-    upkeep.pump(isTime, nowMillis, monotonicMillis);
-    cleaner.keepHistory(!nearlyFull());
-    boolean hurried = !nearlyFull() && (due.inHerd() || herdRounds > 0) && herdRounds < HERD_ROUNDS;
-    if (!hurried && (isTime || cleaner.behind())) {
-      cleaner.sweep(context.clockMonitor().earliestForRetentionMillis());
-    }
-    if (isTime || finisher.behind()) {
-      finisher.sweep(nowMillis);
-    }
-    if (isTime) {
-      store.inherited().forEach(timerId -> recoverInherited(timerId, monotonicMillis));
-    }
-  }
-
-  /** Each partition has its own moment in the second, since all at once would hold up firings. */
-  private long nextHousekeeping(long monotonicMillis) {
-    long phase = id * HOUSEKEEPING_MILLIS / context.partitions();
-    return monotonicMillis
-        + HOUSEKEEPING_MILLIS
-        - Math.floorMod(monotonicMillis - phase, HOUSEKEEPING_MILLIS);
-  }
-
-  /** Repeats an inherited call unless its outcome may still come. */
-  private void recoverInherited(String timerId, long monotonicMillis) {
-    if (store.changes().size() >= BATCH_BYTES / 2) {
-      housekeepingMonotonic = monotonicMillis;
-      return;
-    }
-    Timer timer = store.get(timerId);
-    if (timer != null
-        && !context.dispatcher().willReport(timer)
-        && (timer.firing().epoch() > log.handedOverEpoch()
-            || monotonicMillis >= graceUntilMonotonic + extraCallMillis(timer))) {
-      store.put(timer, TimerTransitions.interrupt(timer));
-    }
-  }
-
-  /** Returns by how much a timer's own timeout exceeds the transports'. */
-  private long extraCallMillis(Timer timer) {
-    long own = timer.spec().callback().timeout().orElse(Duration.ZERO).toMillis();
-    return Math.max(0, own - context.dispatcher().deadlineMillis());
   }
 
   private void decide(long nowMillis, int upToBytes) {

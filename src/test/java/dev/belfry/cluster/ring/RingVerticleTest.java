@@ -12,7 +12,9 @@ import dev.belfry.config.Settings;
 import io.vertx.core.Vertx;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -34,7 +36,7 @@ class RingVerticleTest {
     assertThat(ring.ready()).isTrue();
     assertThat(ring.lookup("key").identity()).isEqualTo("solo");
     assertThat(ring.lookupN("key", 3)).isEqualTo(ring.members()).containsExactly(ring.self());
-    assertThat(ring.topology().assignment().owners()).hasSize(16).containsOnly("solo");
+    assertThat(topology().assignment().owners()).hasSize(16).containsOnly("solo");
   }
 
   @Test
@@ -82,7 +84,7 @@ class RingVerticleTest {
     ring.withdraw();
     await().until(() -> ring.lookup("key") == null);
     assertThat(ring.ready()).isFalse();
-    assertThat(ring.topology().identities()).containsExactly("solo");
+    assertThat(topology().identities()).containsExactly("solo");
   }
 
   @Test
@@ -96,5 +98,11 @@ class RingVerticleTest {
     ring.setLabel("label0", null);
     ring.setLabel("one more", "");
     assertThat(ring.self().labels()).containsKey("one more").doesNotContainKey("label0");
+  }
+
+  private Topology topology() {
+    var current = new CompletableFuture<Topology>();
+    ring.onTopology(current::complete);
+    return current.orTimeout(10, TimeUnit.SECONDS).join();
   }
 }
