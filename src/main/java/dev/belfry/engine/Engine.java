@@ -50,8 +50,8 @@ public final class Engine {
   private final ClockMonitor clockMonitor;
   private final DestinationLimiter limiter;
   private final Dispatcher dispatcher;
-  private final RuleSpreader spreader;
-  private final DestinationWatch destinations;
+  private final DestinationRuleCopier ruleCopier;
+  private final DestinationSampler destinations;
   private final Admission admission;
   private final Health health;
   private final @Nullable OwnershipManager ownership;
@@ -99,7 +99,7 @@ public final class Engine {
     dispatcher =
         new Dispatcher(
             environment.gateway(), limiter, clocks, environment.timerThread(), this::report);
-    spreader = new RuleSpreader(settings.partitions(), this::submitInternal);
+    ruleCopier = new DestinationRuleCopier(settings.partitions(), this::submitInternal);
     var context =
         new PartitionContext(
             clocks,
@@ -107,7 +107,7 @@ public final class Engine {
             environment.random(),
             limiter,
             dispatcher,
-            spreader::add,
+            ruleCopier::add,
             environment.listener(),
             environment.problems(),
             this::isUsable,
@@ -128,7 +128,7 @@ public final class Engine {
             routers.size(),
             this::submitInternal,
             feature -> health.format().refusal(feature));
-    destinations = new DestinationWatch(routers);
+    destinations = new DestinationSampler(routers);
     admission = new Admission(health, environment.budgets().requests());
   }
 
@@ -272,8 +272,8 @@ public final class Engine {
             ? TICK_MILLIS
             : Math.min(TICK_MILLIS, ownership.pump(nowMillis, monotonicMillis));
     wait = Math.min(wait, imports.pump());
-    if (spreader.isReady() && isUsable(Feature.DESTINATIONS)) {
-      spreader.sendNext();
+    if (ruleCopier.isReady() && isUsable(Feature.DESTINATIONS)) {
+      ruleCopier.sendNext();
     }
     // Whoever goes first gets the free slots of a busy destination, so they take turns.
     turn = (turn + 1) % routers.size();

@@ -10,7 +10,7 @@ import dev.belfry.timer.command.Command;
 import dev.belfry.timer.command.Reply;
 import dev.belfry.timer.command.Timers;
 import dev.belfry.timer.command.UnavailableException;
-import dev.belfry.timer.json.PutBack;
+import dev.belfry.timer.json.EchoedFields;
 import io.vertx.core.Future;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +32,7 @@ final class RoundTrips {
   record Amendment(Command.@Nullable Amend command) {
     /** Returns null if the timer that an echo asks for must replace the stored one whole. */
     static @Nullable Amendment of(Timer old, Timer fresh) {
-      if (!old.state().live() || !PutBack.keepsSchedule(fresh.spec(), old)) {
+      if (!old.state().live() || !EchoedFields.keepsSchedule(fresh.spec(), old)) {
         return null;
       }
       Timer edit = fresh.withSpec(fresh.spec().withWhen(old.spec().when()));

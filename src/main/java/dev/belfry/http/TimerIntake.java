@@ -8,9 +8,9 @@ import dev.belfry.timer.command.Command;
 import dev.belfry.timer.command.Reply;
 import dev.belfry.timer.intake.CallbackCheck;
 import dev.belfry.timer.json.BackupLine;
+import dev.belfry.timer.json.EchoedFields;
 import dev.belfry.timer.json.Masks;
 import dev.belfry.timer.json.MergePatch;
-import dev.belfry.timer.json.PutBack;
 import dev.belfry.timer.json.TimerReader;
 import dev.belfry.timer.json.TimerRules;
 import dev.belfry.timer.json.Warnings;
@@ -209,7 +209,7 @@ final class TimerIntake {
   }
 
   private TimerSpec meaning(TimerReader.Body body, @Nullable Timer stored, Warnings warnings) {
-    PutBack echo = body.echo();
+    EchoedFields echo = body.echo();
     TimerSpec spec = echo == null ? body.spec() : echo.meaning(body.spec(), stored, warnings);
     spec = Masks.restore(spec, stored == null ? null : stored.spec());
     CallbackCheck.checkData(spec, services.acceptsArrays());

@@ -45,7 +45,7 @@ public final class Logs {
     queue.setName("log");
     queue.setQueueSize(MAX_WAITING_LINES);
     queue.setNeverBlock(true);
-    queue.addFilter(new LateConnections());
+    queue.addFilter(new ClosingServerLogFilter());
     queue.addAppender(writer);
     queue.start();
 

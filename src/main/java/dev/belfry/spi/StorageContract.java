@@ -41,13 +41,13 @@ public final class StorageContract {
   /** Returns the checks that apply to a store. Later releases may add more. */
   public static List<Check> checks(Opener opener, Home home) {
     List<Check> checks = new ArrayList<>();
-    for (StorageTrial.Rule rule : StorageTrial.RULES) {
+    for (StorageChecks.Rule rule : StorageChecks.RULES) {
       if (rule.needs().compareTo(home) <= 0) {
         checks.add(
             new Check(
                 rule.name(),
                 folder -> {
-                  try (var trial = new StorageTrial(opener, folder)) {
+                  try (var trial = new StorageChecks(opener, folder)) {
                     rule.body().run(trial);
                   }
                 }));
@@ -64,13 +64,13 @@ public final class StorageContract {
    * opener must either fail for the next, or make every later write of the first fail.
    */
   public static List<Check> takeoverChecks(Opener opener) {
-    return TakeoverTrial.RULES.stream()
+    return TakeoverChecks.RULES.stream()
         .map(
             rule ->
                 new Check(
                     rule.name(),
                     folder -> {
-                      try (var trial = new TakeoverTrial(opener, folder)) {
+                      try (var trial = new TakeoverChecks(opener, folder)) {
                         rule.body().run(trial);
                       }
                     }))

@@ -10,8 +10,8 @@ import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerCodec;
 import dev.belfry.timer.TimerSpec;
 import dev.belfry.timer.json.BackupLine;
+import dev.belfry.timer.json.EchoedFields;
 import dev.belfry.timer.json.Masks;
-import dev.belfry.timer.json.PutBack;
 import dev.belfry.timer.json.RuleSettings;
 import dev.belfry.timer.json.TimerReader;
 import dev.belfry.timer.json.TimerRules;
@@ -99,7 +99,7 @@ class TimerFuzzTest {
               assertThat(warnings.toString()).isEmpty();
               return Masks.restore(meant, timer.spec());
             });
-    assertThat(PutBack.keepsSchedule(echoed, timer)).isTrue();
+    assertThat(EchoedFields.keepsSchedule(echoed, timer)).isTrue();
     assertThat(echoed.withWhen(timer.spec().when())).isEqualTo(timer.spec());
   }
 }

@@ -110,7 +110,7 @@ final class DestinationPauses {
     String destination = rule.destination();
     context.limiter().shared().apply(rule);
     if (Ids.partition(destination, context.partitions()) == partition) {
-      context.spreader().accept(rule);
+      context.ruleCopier().accept(rule);
     }
     if (rule.paused()) {
       paused.add(destination);

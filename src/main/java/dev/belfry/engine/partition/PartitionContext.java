@@ -15,7 +15,7 @@ import java.util.random.RandomGenerator;
 /**
  * What all of a node's partitions share.
  *
- * @param spreader takes a rule from its home partition to all the others
+ * @param ruleCopier takes a rule from its home partition to all the others
  * @param dueBytes the room that each has for the keys of timers that are due or soon will be
  */
 public record PartitionContext(
@@ -24,7 +24,7 @@ public record PartitionContext(
     RandomGenerator random,
     DestinationLimiter limiter,
     Dispatcher dispatcher,
-    Consumer<DestinationRule> spreader,
+    Consumer<DestinationRule> ruleCopier,
     TimerListener listener,
     Problems problems,
     Predicate<Feature> usable,

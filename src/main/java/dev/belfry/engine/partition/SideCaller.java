@@ -29,7 +29,8 @@ import org.slf4j.Logger;
 /**
  * Calls a partition's due timers while its log does not answer, as its owner or as the node whose
  * claim waits. Each call is first recorded in the side stream. Nothing is changed in the replica:
- * outcomes wait in memory until an owner has {@linkplain SideFolder folded} those records in.
+ * outcomes wait in memory until an owner has {@linkplain SideStreamConsumer folded} those records
+ * in.
  */
 public final class SideCaller {
   /** Starts gather for this long, so that the side stream has room for a whole election. */

@@ -27,7 +27,7 @@ final class SideGate {
   private static final int HOLD_REQUESTS = 256;
 
   private final SideLog side;
-  private final SideFolder folder;
+  private final SideStreamConsumer consumer;
   private final TimerStore store;
   private final PartitionContext context;
   private final long epoch;
@@ -50,17 +50,17 @@ final class SideGate {
   SideGate(SideCaller caller, PartitionLog log, TimerStore store, PartitionContext context) {
     this.side = caller.side;
     this.patienceMillis = caller.patienceMillis;
-    this.folder = new SideFolder(side, log, store, context);
+    this.consumer = new SideStreamConsumer(side, log, store, context);
     this.store = store;
     this.context = context;
     this.epoch = log.epoch();
     this.openedMonotonic = context.clocks().monotonicMillis();
-    this.announced = !folder.active();
+    this.announced = !consumer.active();
   }
 
   /** Returns whether the side stream would carry the calls if the log's leader vanished now. */
   boolean standsBy() {
-    return folder.active() && folder.ledApart();
+    return consumer.active() && consumer.ledApart();
   }
 
   /**
@@ -78,16 +78,16 @@ final class SideGate {
   boolean begin(long nowMillis, long monotonicMillis) {
     // Its own hold must be known for that before the cursor can pass it.
     settleProposal();
-    if (folder.begin(nowMillis, monotonicMillis)) {
+    if (consumer.begin(nowMillis, monotonicMillis)) {
       List<Request> all = drain();
       all.forEach(this::enqueue);
     }
-    return folder.fold();
+    return consumer.fold();
   }
 
   /** Returns whether a request may be decided at once. Otherwise {@link #poll} gives it later. */
   boolean admits(Request request) {
-    if (!folder.active() || !needsHold(request.command())) {
+    if (!consumer.active() || !needsHold(request.command())) {
       return true;
     }
     enqueue(request);
@@ -104,17 +104,17 @@ final class SideGate {
     if (next.request().command() instanceof Command.Change change
         && idOf(change) != null
         && !next.request().answered()) {
-      folder.countLostStart(change);
+      consumer.countLostStart(change);
     }
     return next.request();
   }
 
   boolean hasUnfoldedStarts() {
-    return folder.hasUnfoldedStarts();
+    return consumer.hasUnfoldedStarts();
   }
 
   @Nullable String trouble() {
-    return folder.trouble(context.clocks().monotonicMillis());
+    return consumer.trouble(context.clocks().monotonicMillis());
   }
 
   boolean hasHeld() {
@@ -123,12 +123,12 @@ final class SideGate {
 
   /** Ends a batch. The cursor passes a hold in the batch that decides its last request. */
   void end() {
-    folder.end(held.isEmpty() ? Long.MAX_VALUE : held.element().sequence() - 1);
+    consumer.end(held.isEmpty() ? Long.MAX_VALUE : held.element().sequence() - 1);
   }
 
   /** Writes holds, and returns the delay until there is more to do. */
   long pump(long monotonicMillis) {
-    if (!folder.active()) {
+    if (!consumer.active()) {
       return Clocks.NEVER;
     }
     settleProposal();

@@ -58,7 +58,7 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
   private @Nullable RocksDatabase database;
   private boolean closed;
   private boolean compacting = true;
-  private volatile @Nullable DamageBypass bypass;
+  private volatile @Nullable DamagedRangeScanner bypass;
   private volatile @Nullable FolderWatch watch;
   private volatile @Nullable String fault;
   private volatile @Nullable String damage;
@@ -96,7 +96,7 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
 
   /** Has scans leave out what is damaged, and not fail. Not for data that is copied elsewhere. */
   void scanPastDamage(Predicate<byte[]> acceptsStale) {
-    bypass = new DamageBypass(acceptsStale);
+    bypass = new DamagedRangeScanner(acceptsStale);
   }
 
   /** Starts a thread that looks for damage, and reports it, until the store is closed. */
@@ -116,7 +116,7 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
             if (!noteIfDamage(e) || bypass == null) {
               throw e;
             }
-            return DamageBypass.getWithoutFilters(open, key);
+            return DamagedRangeScanner.getWithoutFilters(open, key);
           }
         });
   }
@@ -137,7 +137,7 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
             }
             entries.status();
           } catch (RocksDBException e) {
-            DamageBypass around = bypass;
+            DamagedRangeScanner around = bypass;
             if (!noteIfDamage(e) || around == null) {
               throw e;
             }

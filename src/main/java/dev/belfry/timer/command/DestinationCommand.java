@@ -20,9 +20,9 @@ public sealed interface DestinationCommand extends Command {
     static Edit read(In in) {
       return new Edit(
           in.text(),
-          Optionals.read(in, In::flag),
-          Optionals.read(in, In::count),
-          Optionals.read(in, i -> Double.longBitsToDouble(i.fixed())));
+          OptionalCodec.read(in, In::flag),
+          OptionalCodec.read(in, In::count),
+          OptionalCodec.read(in, i -> Double.longBitsToDouble(i.fixed())));
     }
 
     /** Returns the rule that follows another. Pausing again keeps the time of the first pause. */
@@ -39,9 +39,9 @@ public sealed interface DestinationCommand extends Command {
 
     @Override
     public Out write(Out out) {
-      Optionals.write(out.text(id), paused, Out::flag);
-      Optionals.write(out, concurrency, (o, most) -> o.number(most));
-      return Optionals.write(out, rate, (o, most) -> o.fixed(Double.doubleToLongBits(most)));
+      OptionalCodec.write(out.text(id), paused, Out::flag);
+      OptionalCodec.write(out, concurrency, (o, most) -> o.number(most));
+      return OptionalCodec.write(out, rate, (o, most) -> o.fixed(Double.doubleToLongBits(most)));
     }
 
     @Override

@@ -33,7 +33,7 @@ public sealed interface Reply {
       case 'x' -> new Conflict();
       case '#' -> new Count(in.number());
       case 'p' -> new IndexKeys(in.list(IndexKey::read));
-      case 'm' -> new Matches(in.list(IndexKey::read), Optionals.read(in, IndexKey::read));
+      case 'm' -> new Matches(in.list(IndexKey::read), OptionalCodec.read(in, IndexKey::read));
       case 'l' -> new Rule(DestinationRule.read(in));
       case 's' -> new Destinations(in.list(DestinationStatus::read), in.flag());
       case 'u' -> new Unavailable(in.text());
@@ -153,7 +153,7 @@ public sealed interface Reply {
     @Override
     public Out write(Out out) {
       out.u8('m').list(keys, (o, key) -> key.write(o));
-      return Optionals.write(out, next, (o, key) -> key.write(o));
+      return OptionalCodec.write(out, next, (o, key) -> key.write(o));
     }
   }
 

@@ -38,7 +38,7 @@ public record TimerFilter(
         Set.copyOf(in.list(i -> State.of(i.u8()))),
         in.text(),
         in.text(),
-        Optionals.read(in, In::flag),
+        OptionalCodec.read(in, In::flag),
         in.number(),
         in.number(),
         in.flag());
@@ -46,7 +46,7 @@ public record TimerFilter(
 
   Out write(Out out) {
     out.list(states, (o, state) -> o.u8(state.code())).text(tag).text(destination);
-    return Optionals.write(out, retrying, Out::flag)
+    return OptionalCodec.write(out, retrying, Out::flag)
         .number(fromMillis)
         .number(toMillis)
         .flag(descending);

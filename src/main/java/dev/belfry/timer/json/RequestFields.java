@@ -60,7 +60,7 @@ final class RequestFields {
     return new TimerReader.Body(
         id,
         spec.spec(echo, warnings),
-        echo ? new PutBack(deliveryId, retrying ? null : dueMillis) : null,
+        echo ? new EchoedFields(deliveryId, retrying ? null : dueMillis) : null,
         spec.paused());
   }
 

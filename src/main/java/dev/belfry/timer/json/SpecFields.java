@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Gathers the fields of one timer, in whatever order they come, and checks their types. */
 final class SpecFields {
   static final FieldTable<SpecFields> TABLE =
-      OptionFields.addTo(
+      OptionalSpecFields.addTo(
           new FieldTable<SpecFields>()
               .original("timezone", (timer, value) -> timer.zone = value.zone())
               .alias("tz", "timezone")
@@ -42,7 +42,7 @@ final class SpecFields {
           + " time use at";
 
   private final RetryPolicy defaultRetry;
-  private final OptionFields options = new OptionFields();
+  private final OptionalSpecFields options = new OptionalSpecFields();
   private @Nullable Long timeoutMillis;
   private @Nullable Long everyMillis;
   private @Nullable Boolean paused;

@@ -43,7 +43,8 @@ public final class TimerReader {
    *
    * @param echo null unless it is what a {@code GET} showed
    */
-  public record Body(@Nullable String id, TimerSpec spec, @Nullable PutBack echo, boolean paused) {
+  public record Body(
+      @Nullable String id, TimerSpec spec, @Nullable EchoedFields echo, boolean paused) {
     /** Returns a timer that was made from this body, paused if the body says so. */
     public Timer applyPause(Timer timer) {
       return paused ? TimerEdits.pause(timer) : timer;

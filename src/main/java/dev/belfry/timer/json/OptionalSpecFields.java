@@ -9,7 +9,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers the fields that most timers leave out. */
-final class OptionFields {
+final class OptionalSpecFields {
   private FieldValue.@Nullable Time start;
   private FieldValue.@Nullable Time until;
   private int count;
@@ -18,7 +18,7 @@ final class OptionFields {
   private @Nullable Callback onFailure;
 
   /** Adds these fields to a table, after those that they depend on. */
-  static <T> FieldTable<T> addTo(FieldTable<T> table, Function<T, OptionFields> part) {
+  static <T> FieldTable<T> addTo(FieldTable<T> table, Function<T, OptionalSpecFields> part) {
     return table
         .added("start", (timer, value) -> part.apply(timer).start = value.time())
         .added("until", (timer, value) -> part.apply(timer).until = value.time())

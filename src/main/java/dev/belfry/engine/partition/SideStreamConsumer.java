@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * An owner's upkeep of its side stream: it folds the starts there into the partition's state, moves
  * the cursor past them, and notices when NATS has lost entries.
  */
-final class SideFolder {
+final class SideStreamConsumer {
   private static final long INSPECT_MILLIS = 2_000;
   private static final long QUICK_INSPECT_MILLIS = 500;
   private static final long TROUBLE_MILLIS = 30_000;
@@ -47,7 +47,7 @@ final class SideFolder {
   private String obstacle = "";
   private long fineMonotonic;
 
-  SideFolder(SideLog side, PartitionLog log, TimerStore store, PartitionContext context) {
+  SideStreamConsumer(SideLog side, PartitionLog log, TimerStore store, PartitionContext context) {
     this.side = side;
     this.store = store;
     this.context = context;

@@ -1,6 +1,6 @@
 package dev.belfry.spi;
 
-import static dev.belfry.spi.StorageTrial.expect;
+import static dev.belfry.spi.StorageChecks.expect;
 
 import dev.belfry.spi.StorageContract.Opener;
 import java.io.IOException;
@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  * The rules of {@link StorageContract#takeoverChecks}, and the nodes that share one store in trying
  * them. A node that is left open stands for one that was killed or frozen. Keys are numbers.
  */
-final class TakeoverTrial implements AutoCloseable {
+final class TakeoverChecks implements AutoCloseable {
   static final List<Rule> RULES =
       List.of(
-          new Rule("a successor has every durable batch", TakeoverTrial::crash),
-          new Rule("a successor sees no half of a batch", TakeoverTrial::halfBatch),
-          new Rule("only one of two nodes can write", TakeoverTrial::fence),
-          new Rule("a takeover amid writes loses none that succeeded", TakeoverTrial::race));
+          new Rule("a successor has every durable batch", TakeoverChecks::crash),
+          new Rule("a successor sees no half of a batch", TakeoverChecks::halfBatch),
+          new Rule("only one of two nodes can write", TakeoverChecks::fence),
+          new Rule("a takeover amid writes loses none that succeeded", TakeoverChecks::race));
 
   private static final byte[] VALUE = {1};
   private static final int LARGE_BATCH_KEYS = 72;
@@ -38,10 +38,10 @@ final class TakeoverTrial implements AutoCloseable {
   record Rule(String name, Body body) {}
 
   interface Body {
-    void run(TakeoverTrial trial) throws IOException;
+    void run(TakeoverChecks trial) throws IOException;
   }
 
-  TakeoverTrial(Opener opener, Path folder) {
+  TakeoverChecks(Opener opener, Path folder) {
     this.opener = opener;
     this.folder = folder;
   }

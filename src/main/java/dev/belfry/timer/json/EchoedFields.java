@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param deliveryId as it was shown, or empty
  * @param dueMillis when the firing was first due, or null if the body does not show that
  */
-public record PutBack(String deliveryId, @Nullable Long dueMillis) {
+public record EchoedFields(String deliveryId, @Nullable Long dueMillis) {
   /**
    * Returns what the client meant by the body. Every {@code GET} shows {@code created}, so it does
    * not hold back the start of a new {@code timeout}, unless the client has edited it too.

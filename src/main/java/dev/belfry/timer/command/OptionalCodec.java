@@ -7,8 +7,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A value that may be absent, as bytes: a flag, and then the value if there is one. */
-final class Optionals {
-  private Optionals() {}
+final class OptionalCodec {
+  private OptionalCodec() {}
 
   static <T> @Nullable T read(In in, Function<In, T> reader) {
     return in.flag() ? reader.apply(in) : null;

@@ -26,20 +26,21 @@ import org.jspecify.annotations.Nullable;
  * a sorted map, which the store must then agree with. The map holds hex, which sorts as unsigned
  * bytes do and reads well in a failure.
  */
-final class StorageTrial implements AutoCloseable {
+final class StorageChecks implements AutoCloseable {
   static final List<Rule> RULES =
       List.of(
-          new Rule("a key is missing until put and after delete", Home.MEMORY, StorageTrial::keys),
-          new Rule("values may be empty or large", Home.MEMORY, StorageTrial::values),
-          new Rule("keys sort as unsigned bytes", Home.MEMORY, StorageTrial::order),
-          new Rule("a range holds its start and not its end", Home.MEMORY, StorageTrial::ranges),
-          new Rule("a visitor may read, and may stop", Home.MEMORY, StorageTrial::visitor),
-          new Rule("a batch applies in its order", Home.MEMORY, StorageTrial::batchOrder),
-          new Rule("a batch that fails changes nothing", Home.MEMORY, StorageTrial::failedBatch),
-          new Rule("random batches agree with a sorted map", Home.MEMORY, StorageTrial::random),
-          new Rule("readers may run beside the writer", Home.MEMORY, StorageTrial::concurrent),
-          new Rule("data survives closing", Home.SERVER, StorageTrial::reopen),
-          new Rule("a crash keeps durable batches, and no half", Home.FOLDER, StorageTrial::crash));
+          new Rule("a key is missing until put and after delete", Home.MEMORY, StorageChecks::keys),
+          new Rule("values may be empty or large", Home.MEMORY, StorageChecks::values),
+          new Rule("keys sort as unsigned bytes", Home.MEMORY, StorageChecks::order),
+          new Rule("a range holds its start and not its end", Home.MEMORY, StorageChecks::ranges),
+          new Rule("a visitor may read, and may stop", Home.MEMORY, StorageChecks::visitor),
+          new Rule("a batch applies in its order", Home.MEMORY, StorageChecks::batchOrder),
+          new Rule("a batch that fails changes nothing", Home.MEMORY, StorageChecks::failedBatch),
+          new Rule("random batches agree with a sorted map", Home.MEMORY, StorageChecks::random),
+          new Rule("readers may run beside the writer", Home.MEMORY, StorageChecks::concurrent),
+          new Rule("data survives closing", Home.SERVER, StorageChecks::reopen),
+          new Rule(
+              "a crash keeps durable batches, and no half", Home.FOLDER, StorageChecks::crash));
 
   private static final HexFormat HEX = HexFormat.of();
   private static final String END = "ffffffffff";
@@ -53,10 +54,10 @@ final class StorageTrial implements AutoCloseable {
   record Rule(String name, Home needs, Body body) {}
 
   interface Body {
-    void run(StorageTrial trial) throws IOException;
+    void run(StorageChecks trial) throws IOException;
   }
 
-  StorageTrial(Opener opener, Path folder) throws IOException {
+  StorageChecks(Opener opener, Path folder) throws IOException {
     this.opener = opener;
     this.folder = folder;
     this.storage = opener.open(folder);

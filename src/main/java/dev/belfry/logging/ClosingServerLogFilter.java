@@ -11,7 +11,7 @@ import java.util.Arrays;
  * loops from a server before it closes the port, so one accepted in between has no loop to go to.
  * It is closed unread, which to its client is the same as being refused a moment later.
  */
-final class LateConnections extends Filter<ILoggingEvent> {
+final class ClosingServerLogFilter extends Filter<ILoggingEvent> {
   private static final String ACCEPTOR = "io.netty.bootstrap.ServerBootstrap";
   private static final String SERVERS_LOOPS = "io.vertx.core.net.impl.VertxEventLoopGroup";
 

@@ -26,7 +26,7 @@ import org.rocksdb.SstFileReaderIterator;
  * table on its own, and asks the database for the value of each, which reads the damaged block only
  * if that may hold the key's latest version.
  */
-final class DamageBypass implements AutoCloseable {
+final class DamagedRangeScanner implements AutoCloseable {
   private final Map<String, TableFile> tables = new HashMap<>();
   private final Predicate<byte[]> acceptsStale;
 
@@ -68,7 +68,7 @@ final class DamageBypass implements AutoCloseable {
   }
 
   /** Takes the test of whether a key whose latest version is unreadable gets an earlier one. */
-  DamageBypass(Predicate<byte[]> acceptsStale) {
+  DamagedRangeScanner(Predicate<byte[]> acceptsStale) {
     this.acceptsStale = acceptsStale;
   }
 

@@ -11,13 +11,13 @@ import java.util.Map;
  * request was cut off. Each new owner of a home partition starts again, so nothing has to remember
  * which copies were made.
  */
-final class RuleSpreader {
+final class DestinationRuleCopier {
   private final int partitions;
   private final ImportJob.CommandSender sender;
   private final Map<String, DestinationRule> waiting = new LinkedHashMap<>();
   private int unanswered;
 
-  RuleSpreader(int partitions, ImportJob.CommandSender sender) {
+  DestinationRuleCopier(int partitions, ImportJob.CommandSender sender) {
     this.partitions = partitions;
     this.sender = sender;
   }

@@ -20,15 +20,15 @@ import org.slf4j.LoggerFactory;
  * Reads this node's worst destinations once a second, so that a scrape need not wait for the timer
  * thread.
  */
-final class DestinationWatch {
-  private static final Logger LOG = LoggerFactory.getLogger(DestinationWatch.class);
+final class DestinationSampler {
+  private static final Logger LOG = LoggerFactory.getLogger(DestinationSampler.class);
   private static final long INTERVAL_MILLIS = 1_000;
 
   private final List<PartitionRouter> routers;
   private long nextMonotonic = Long.MIN_VALUE;
   private volatile DestinationSummary summary = DestinationSummary.EMPTY;
 
-  DestinationWatch(List<PartitionRouter> routers) {
+  DestinationSampler(List<PartitionRouter> routers) {
     this.routers = routers;
   }
 
