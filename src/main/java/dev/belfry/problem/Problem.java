@@ -28,6 +28,9 @@ public enum Problem {
   /** The MongoDB or Scylla that holds this node's timers does not answer. */
   DATABASE_UNAVAILABLE(Effect.NOT_READY),
 
+  /** That database cannot be given a checkpoint, or rid of the log that one has replaced. */
+  DATABASE_CHECKPOINT_FAILED(Effect.STAYS_READY),
+
   /** A member that missed the step to a newer format is running, and cannot read the log. */
   OUTDATED_MEMBER(Effect.STAYS_READY),
 

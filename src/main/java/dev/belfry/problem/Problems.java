@@ -7,6 +7,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * What is wrong on one node right now. Whoever notices a fault sets it here, and from here it
@@ -38,7 +39,8 @@ public final class Problems {
     }
     active = List.copyOf(byKey.values());
     if (before == null) {
-      LOG.warn("Problem ({}): {}", kind.label(), message);
+      LOG.atLevel(kind.blocksReadiness() ? Level.ERROR : Level.WARN)
+          .log("Problem ({}): {}", kind.label(), message);
     } else if (next == null) {
       LOG.info("No longer a problem ({}): {}", kind.label(), before.message());
     }

@@ -30,7 +30,7 @@ public final class GroupCommit implements StorageWriter {
   private static final String STALLED =
       "storage cannot write: a write has not finished within "
           + STALL.toSeconds()
-          + " s; the disk hangs, or is too slow for the load";
+          + " s; the disk or database hangs, or is too slow for the load";
 
   private final Storage storage;
   private final Executor timerThread;

@@ -5,6 +5,7 @@ import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.read.ListAppender;
+import dev.belfry.problem.Problems;
 import java.util.List;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
@@ -40,9 +41,11 @@ final class CapturedLog implements BeforeEachCallback, AfterEachCallback {
     return lines;
   }
 
+  /** Returns the errors, without the problems that a node rightly reports under a fault. */
   List<String> errors() {
     return events.list.stream()
         .filter(event -> event.getLevel() == Level.ERROR)
+        .filter(event -> !event.getLoggerName().equals(Problems.class.getName()))
         .map(event -> event + ThrowableProxyUtil.asString(event.getThrowableProxy()))
         .toList();
   }

@@ -15,14 +15,18 @@ import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
 import javax.net.ssl.SSLContext;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Turns settings into a session with Scylla or Cassandra. */
 public final class CqlConnector {
+  private static final Logger LOG = LoggerFactory.getLogger(CqlConnector.class);
   private static final int DEFAULT_PORT = 9042;
   private static final Key<List<String>> CONTACT_POINTS =
       Key.list("storage:contactPoints", List.of("127.0.0.1"), "");
@@ -71,9 +75,7 @@ public final class CqlConnector {
         CqlSession.builder()
             .withApplicationName("belfry")
             .withConfigLoader(options(settings.timeout(), keyspace));
-    for (String contactPoint : settings.get(CONTACT_POINTS)) {
-      builder.addContactPoint(address(contactPoint));
-    }
+    builder.addContactPoints(resolve(settings.get(CONTACT_POINTS)));
     if (!settings.get(DATACENTER).isEmpty()) {
       builder.withLocalDatacenter(settings.get(DATACENTER));
     }
@@ -82,9 +84,8 @@ public final class CqlConnector {
     }
     SSLContext tls = settings.tls(vertx);
     if (tls != null) {
-      // The driver learns of other servers by address. Their certificates are checked as the
-      // contact
-      // points were written: against that address, or against the name that it resolves back to.
+      // The driver learns of other servers by address. Their certificates are checked against that
+      // address, or, if the contact points are names, against the name that it resolves back to.
       boolean byName =
           settings.get(CONTACT_POINTS).stream()
               .anyMatch(
@@ -106,6 +107,28 @@ public final class CqlConnector {
     }
   }
 
+  /** A server that is down may have no name, as under Kubernetes, so one that resolves will do. */
+  private static List<InetSocketAddress> resolve(List<String> contactPoints) throws IOException {
+    List<InetSocketAddress> resolved = new ArrayList<>();
+    List<String> unknown = new ArrayList<>();
+    for (String contactPoint : contactPoints) {
+      InetSocketAddress address = address(contactPoint);
+      if (address.isUnresolved()) {
+        unknown.add(address.getHostString());
+      } else {
+        resolved.add(address);
+      }
+    }
+    if (!unknown.isEmpty()) {
+      String message = "storage:contactPoints names an unknown host, " + String.join(", ", unknown);
+      if (resolved.isEmpty()) {
+        throw new IOException(message);
+      }
+      LOG.warn("{}; going on with the others", message);
+    }
+    return resolved;
+  }
+
   private static InetSocketAddress address(String contactPoint) throws IOException {
     HostAndPort parsed;
     try {
@@ -118,11 +141,7 @@ public final class CqlConnector {
       throw new IOException(
           "storage:contactPoints must be hosts, each with an optional port, such as 10.0.0.1:9042");
     }
-    var address = new InetSocketAddress(parsed.getHost(), parsed.getPort());
-    if (address.isUnresolved()) {
-      throw new IOException("storage:contactPoints names an unknown host, " + parsed.getHost());
-    }
-    return address;
+    return new InetSocketAddress(parsed.getHost(), parsed.getPort());
   }
 
   private static DriverConfigLoader options(Duration timeout, String keyspace) {

@@ -118,6 +118,9 @@ final class CqlSchema {
         LOG.debug("Cannot read {}: {}", table, e.getMessage());
       }
     }
+    LOG.warn(
+        "This user cannot read the settings of {}; check that it has commitlog_sync: batch",
+        server);
   }
 
   private Optional<KeyspaceMetadata> metadata() {

@@ -38,6 +38,8 @@ import org.bson.BsonString;
 import org.bson.BsonValue;
 import org.bson.conversions.Bson;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A node's log in the collection {@code belfry_storage}, which all nodes share. It needs no
@@ -50,6 +52,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class MongoAdapter implements Database {
+  private static final Logger LOG = LoggerFactory.getLogger(MongoAdapter.class);
   private static final String COLLECTION = "belfry_storage";
   private static final String ID = "_id";
   private static final String OWNER = "owner";
@@ -175,6 +178,7 @@ final class MongoAdapter implements Database {
         return new SkyringTable("the collection " + name + " of " + server, rows);
       }
     }
+    LOG.info("No timers of Skyring's were found in {} of {}", skyringCollections, server);
     return null;
   }
 
@@ -195,11 +199,17 @@ final class MongoAdapter implements Database {
     } catch (IllegalArgumentException notACollectionName) {
       return false;
     } catch (MongoServerException e) {
-      // A name that no collection can have, or a user who may use Belfry's collection alone.
-      if (e.getCode() == UNAUTHORIZED || "InvalidNamespace".equals(e.getErrorCodeName())) {
-        return false;
+      if (e.getCode() == UNAUTHORIZED) {
+        // A user who has never run Skyring may rightly be confined to Belfry's own collection.
+        LOG.warn(
+            "This user may not read the collection {} of {}, so if Skyring left timers there, they"
+                + " are not taken over",
+            collection,
+            server);
+      } else if (!"InvalidNamespace".equals(e.getErrorCodeName())) {
+        throw e;
       }
-      throw e;
+      return false;
     }
   }
 

@@ -25,6 +25,8 @@ public final class MongoConnector {
   private static final Key<String> URL = DatabaseSettings.option("url").secret();
   private static final Key<String> COLLECTION = DatabaseSettings.option("collection");
   private static final String EXAMPLE = "mongodb://127.0.0.1:27017/timers";
+  private static final String ENCODE =
+      "percent-encode any of : / ? # [ ] @ % in its user and password";
 
   /** Where Skyring's module keeps timers unless it is told otherwise. */
   static final String SKYRING_DEFAULT = "mongodown";
@@ -64,21 +66,26 @@ public final class MongoConnector {
   }
 
   private static ConnectionString parse(String key, String text) throws IOException {
+    // With a slash in a password that begins with digits, the driver would take it for a port.
+    if (text.matches("(?s).*?://[^/]*/[^?]*@.*")) {
+      throw unreadable(key, ENCODE);
+    }
     ConnectionString url;
     try {
       url = new ConnectionString(text.strip());
     } catch (IllegalArgumentException | MongoException e) {
       // The driver quotes what it could not parse, and that may be a part of the password.
-      String reason =
-          text.matches("(?is).*(@|password|secret|token).*")
-              ? "percent-encode any of : / ? # [ ] @ % in its user and password"
-              : e.getMessage();
-      throw new IOException(key + " is not a connection string such as " + EXAMPLE + "; " + reason);
+      boolean secret = text.matches("(?is).*(@|password|secret|token).*");
+      throw unreadable(key, secret ? ENCODE : String.valueOf(e.getMessage()));
     }
     if (url.getDatabase() == null) {
       throw new IOException(key + " names no database; add one after the hosts, as in " + EXAMPLE);
     }
     return url;
+  }
+
+  private static IOException unreadable(String key, String reason) {
+    return new IOException(key + " is not a connection string such as " + EXAMPLE + "; " + reason);
   }
 
   private static MongoClientSettings clientSettings(

@@ -27,6 +27,11 @@ final class Maintenance {
   private final AtomicLong checkpoints = new AtomicLong();
   private boolean checkpointDue;
 
+  /**
+   * Whether the database is known to lack acknowledged writes, until a checkpoint restores them.
+   */
+  private volatile boolean repairing;
+
   /** The pause is taken between slices, to leave the processor to the timers. */
   Maintenance(
       RemoteLog log, CopiedLog data, long slackBytes, LongSupplier nanoTime, Runnable pause) {
@@ -42,6 +47,19 @@ final class Maintenance {
     beforeOutage.compareAndSet(null, data.acknowledged());
   }
 
+  /**
+   * Fails while the log has a gap. A successor cannot read past one, so a batch stored behind it
+   * would be acknowledged and yet not kept. Called by the writer thread.
+   */
+  void checkForGap() throws IOException {
+    Manifest.Segment written = beforeOutage.get();
+    // In this order, because a repair begins before the outage is forgotten.
+    if (repairing || (written != null && log.hasLost(written))) {
+      throw new IOException(
+          "the database has lost writes that it acknowledged, and this node is restoring them");
+    }
+  }
+
   long checkpoints() {
     return checkpoints.get();
   }
@@ -51,15 +69,22 @@ final class Maintenance {
       data.rebuild();
       LOG.warn("The local copy had failed, and has been rebuilt from the database");
     }
-    log.sweep();
+    log.confirm();
     checkForLoss();
+    if (!repairing) {
+      log.sweep();
+    }
     checkpointDue =
-        checkpointDue || log.manifest().segments().size() > MAX_SEGMENTS || isWasteful();
+        checkpointDue
+            || repairing
+            || log.manifest().segments().size() > MAX_SEGMENTS
+            || isWasteful();
     if (checkpointDue) {
       long weightBefore = data.weight();
       long startNanos = nanoTime.getAsLong();
       data.checkpoint(pause);
       checkpointDue = false;
+      repairing = false;
       checkpoints.incrementAndGet();
       // One less than is stored, so that changes made during the checkpoint get measured too.
       trigger.measured(data.weight() - 1, data.weight(), startNanos, startNanos);
@@ -71,11 +96,11 @@ final class Maintenance {
   private void checkForLoss() throws IOException {
     Manifest.Segment written = beforeOutage.get();
     if (written != null) {
-      if (!log.holds(written)) {
+      if (!repairing && (!log.hasManifest() || log.hasLost(written))) {
         LOG.error(
             "The database has lost writes that it acknowledged, so this node writes all its timers"
                 + " again; check the database's sync setting against docs/storage.md");
-        checkpointDue = true;
+        repairing = true;
       }
       beforeOutage.set(null);
     }

@@ -16,14 +16,15 @@ import org.jspecify.annotations.Nullable;
  * then seals each segment at what it read and writes to a new one, so a record that lands later is
  * never read. Only the head needs a conditional write, which is slow on CQL, and no clock is used.
  *
- * <p>Any thread may append and check the fence. The rest belongs to one thread at a time.
+ * <p>Any thread may append, check the fence and look for a record. The rest belongs to one thread
+ * at a time.
  */
 final class RemoteLog {
   private static final int CLAIM_TRIES = 10;
 
   private final Database database;
   private final String owner;
-  private Manifest manifest = Manifest.empty();
+  private volatile Manifest manifest = Manifest.empty();
 
   /** Whether the database is known to hold {@link #manifest}, and not possibly an earlier one. */
   private boolean confirmed;
@@ -94,14 +95,19 @@ final class RemoteLog {
     confirmed = true;
   }
 
+  /** Publishes the manifest again, if the last try failed. */
+  void confirm() throws IOException {
+    if (!confirmed) {
+      publish(manifest);
+    }
+  }
+
   /**
    * Deletes the segments that the manifest has dropped or never listed. No later manifest lists
    * them, so this is safe even if a successor has taken over meanwhile.
    */
   void sweep() throws IOException {
-    if (!confirmed) {
-      publish(manifest);
-    }
+    confirm();
     if (!swept) {
       for (long id = manifest.oldestId(); id < manifest.nextId(); id++) {
         if (!manifest.lists(id)) {
@@ -114,24 +120,30 @@ final class RemoteLog {
     }
   }
 
-  /**
-   * Returns whether the database still has this manifest's segments, and this one's last record.
-   */
-  boolean holds(Manifest.Segment written) throws IOException {
-    if (!Manifest.decode(ownHead().manifest()).segments().equals(manifest.segments())) {
-      return false;
-    }
-    var found = new AtomicBoolean(written.records() == 0 || !manifest.lists(written.id()));
+  /** Returns whether the database still lists this manifest's segments. */
+  boolean hasManifest() throws IOException {
+    return Manifest.decode(ownHead().manifest()).segments().equals(manifest.segments());
+  }
+
+  /** Returns whether the database lacks a segment's last record, which a replay would need. */
+  boolean hasLost(Manifest.Segment written) throws IOException {
+    long last = written.records() - 1;
+    var found = new AtomicBoolean(last < 0);
     if (!found.get()) {
       database.read(
           written.id(),
-          written.records() - 1,
+          last,
           (index, record) -> {
-            found.set(index == written.records() - 1);
+            found.set(index == last);
             return false;
           });
     }
-    return found.get();
+    if (found.get() || !manifest.lists(written.id())) {
+      return false;
+    }
+    // Records also go missing when a successor deletes them.
+    checkFence();
+    return true;
   }
 
   private void claim() throws IOException {

@@ -57,7 +57,6 @@ public final class RemoteStorage implements Storage {
           2, new ThreadFactoryBuilder().setNameFormat("belfry-database").setDaemon(true).build());
   private final AtomicReference<@Nullable String> fenced = new AtomicReference<>();
   private volatile @Nullable Owned owned;
-  private @Nullable String maintenanceFailure;
 
   record Owned(CopiedLog data, Maintenance maintenance) {}
 
@@ -100,7 +99,7 @@ public final class RemoteStorage implements Storage {
           try {
             Owned taken = takeOver(RECORD_BYTES, SLACK_BYTES, System::nanoTime, this::pause);
             repeat(() -> probe(taken), PROBE_MILLIS);
-            repeat(() -> maintain(taken), MAINTENANCE_MILLIS);
+            repeat(() -> maintainOrWait(taken), MAINTENANCE_MILLIS);
           } catch (IOException e) {
             throw new StartException(String.valueOf(e.getMessage()), e);
           }
@@ -137,6 +136,7 @@ public final class RemoteStorage implements Storage {
     batch.replay(changes);
     Owned taken = owned();
     try {
+      taken.maintenance().checkForGap();
       taken.data().write(changes);
     } catch (IOException e) {
       failed(taken, e);
@@ -191,16 +191,26 @@ public final class RemoteStorage implements Storage {
     }
   }
 
-  private void maintain(Owned taken) {
+  /** Does the slow work that is due, and reports a failure as a problem until it next succeeds. */
+  void maintain(Owned taken) throws IOException {
     try {
       taken.maintenance().run();
-      maintenanceFailure = null;
+      problems.set(Problem.DATABASE_CHECKPOINT_FAILED, null);
     } catch (IOException e) {
       failed(taken, e);
-      if (maintenanceFailure == null && !threads.isShutdown() && !isFenced()) {
-        LOG.warn("A checkpoint or repair failed, and will be tried again: {}", e.getMessage());
+      if (!threads.isShutdown() && !isFenced()) {
+        problems.set(
+            Problem.DATABASE_CHECKPOINT_FAILED,
+            "a checkpoint or repair failed, and will be tried again: " + e.getMessage());
       }
-      maintenanceFailure = e.getMessage();
+      throw e;
+    }
+  }
+
+  private void maintainOrWait(Owned taken) {
+    try {
+      maintain(taken);
+    } catch (IOException reported) {
       sleep(AFTER_FAILURE_MILLIS);
     }
   }

@@ -69,6 +69,14 @@ class CassandraIT extends BackendScenarios {
     open("created", "--storage:keyspace=timers").close();
   }
 
+  /** The JVM rejects this name by itself, so no name server is asked. */
+  @Test
+  void oneContactPointThatResolvesIsEnough() throws IOException {
+    String unknown = "[::1%no-such-interface]:9042";
+    open("reached", "--storage:contactPoints=" + unknown + "," + server.address()).close();
+    assertRefused(List.of("--storage:contactPoints=" + unknown), "unknown host, ::1");
+  }
+
   @Test
   void aPartitionHolds256Records() throws IOException {
     try (RemoteStorage storage = connect("--storage:path=buckets");

@@ -125,6 +125,9 @@ class MongoIT extends BackendScenarios {
         "Connection refused");
     assertRefused(
         List.of("--storage:url=mongodb://u:s3cret/x@" + nowhere + "/timers"), "percent-encode");
+    assertRefused(
+        List.of("--storage:url=mongodb://localhost:" + Ports.free() + "/s3cret@db/timers"),
+        "percent-encode");
     assertRefused(List.of("--storage:url=mongodb://" + nowhere), "names no database");
     assertRefused(List.of("--storage:url="), "set storage:url");
     assertRefused(List.of("--storage:path="), "storage:path is missing");

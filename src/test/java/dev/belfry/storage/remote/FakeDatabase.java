@@ -19,6 +19,7 @@ final class FakeDatabase implements Database {
   final NavigableMap<Long, NavigableMap<Long, byte[]>> segments = new TreeMap<>();
   Head head;
   double failureRate;
+  boolean refusesDeletes;
 
   /** Runs between any two steps of the server, which is where another node can act. */
   Runnable betweenSteps = () -> {};
@@ -103,6 +104,9 @@ final class FakeDatabase implements Database {
 
   @Override
   public synchronized void drop(long segment) throws IOException {
+    if (refusesDeletes) {
+      throw new IOException("this user may not delete");
+    }
     write(() -> segments.remove(segment));
   }
 

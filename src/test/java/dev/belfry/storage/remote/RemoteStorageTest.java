@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
+import dev.belfry.problem.Problem;
 import dev.belfry.problem.Problems;
 import dev.belfry.spi.Storage;
 import dev.belfry.spi.StorageContract;
@@ -228,10 +229,49 @@ class RemoteStorageTest {
     database.segments.lastEntry().getValue().remove(1L);
     database.failureRate = 0;
 
-    node.put("later", "1");
+    assertThatThrownBy(() -> node.put("behind the gap", "1")).hasMessageContaining("lost writes");
     node.maintain();
+    node.put("later", "1");
 
     assertThat(new SteppedNode(database).contents()).containsOnlyKeys("kept", "lost", "later");
+  }
+
+  @Test
+  void anOutageThatLostNothingHoldsUpNoWrite() throws IOException {
+    SteppedNode node = new SteppedNode(database);
+    node.put("before", "1");
+    database.failureRate = 4;
+    node.probe();
+    database.failureRate = 0;
+
+    node.put("after", "1");
+
+    assertThat(new SteppedNode(database).contents()).containsOnlyKeys("before", "after");
+  }
+
+  @Test
+  void aLogThatCannotBeDeletedIsAProblemAndStopsNoRepair() throws IOException {
+    SteppedNode node = new SteppedNode(database);
+    database.refusesDeletes = true;
+    for (int i = 0; i < 20; i++) {
+      node.put("key", "version " + i);
+    }
+    assertThatThrownBy(node::maintain).hasMessage("this user may not delete");
+    assertThat(node.problems.active())
+        .extracting(Problems.Active::kind)
+        .containsExactly(Problem.DATABASE_CHECKPOINT_FAILED);
+    node.put("lost", "1");
+    assertThatThrownBy(node::maintain).hasMessage("this user may not delete");
+
+    database.segments.lastEntry().getValue().clear();
+    assertThatThrownBy(node::maintain).hasMessage("this user may not delete");
+    node.put("after the repair", "1");
+
+    database.refusesDeletes = false;
+    node.maintain();
+    assertThat(node.problems.active()).isEmpty();
+    assertThat(new SteppedNode(database).contents())
+        .containsOnlyKeys("key", "lost", "after the repair");
   }
 
   @Test

@@ -42,7 +42,7 @@ final class SteppedNode {
   /** Lets a minute pass, and does the slow work that is due. */
   void maintain() throws IOException {
     nanos += TimeUnit.MINUTES.toNanos(1);
-    owned.maintenance().run();
+    storage.maintain(owned);
   }
 
   void probe() {
