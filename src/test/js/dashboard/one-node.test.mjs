@@ -82,7 +82,9 @@ test("the form explains what is wrong, and creates cron and fixed-time timers", 
   await button(page, "New timer").click();
   await page.getByLabel("Address to call").fill(hook("/"));
   await page.getByLabel("Delay", { exact: true }).fill("soon");
-  await submit(/“soon” is not a delay/);
+  await submit(/"soon" is not a duration/);
+  await page.getByLabel("Delay", { exact: true }).fill("30");
+  await submit(/“30” needs a unit/);
   await page.locator("#schedule").selectOption("cron");
   await page.getByLabel("Expression").fill("0 99 * * *");
   await submit(/99/);
@@ -98,6 +100,14 @@ test("the form explains what is wrong, and creates cron and fixed-time timers", 
   await page.locator("#schedule").selectOption("at");
   await page.getByLabel("Local time").fill("2099-06-15T12:00");
   await submit(/2099/);
+
+  await button(page, "Close").click();
+  await button(page, "New timer").click();
+  await page.locator("#schedule").selectOption("cron");
+  await page.getByLabel("Expression").fill("0 0 9 ? 1 2-6");
+  await submit(/Warning: .*Quartz.*Send it again/);
+  await submit("0 0 9 ? 1 2-6");
+  await shows(page.locator("#detail"), "pending");
 });
 
 test("a series is made with its options, paused and resumed", async (t) => {

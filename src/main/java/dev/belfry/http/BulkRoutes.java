@@ -52,7 +52,7 @@ final class BulkRoutes {
     serve(
         exchange,
         ImportOptions.NONE,
-        (bulk, index) -> newItem(bulk, index, options),
+        (bulk, index) -> newItem(bulk, index, upsert, options),
         item ->
             upsert && !item.generatedId()
                 ? roundTrips.put(item, true)
@@ -70,11 +70,16 @@ final class BulkRoutes {
         item -> importer.store(item.timer()));
   }
 
-  private TimerIntake.Reading newItem(Bulk bulk, int index, TimerIntake.Options options) {
+  private TimerIntake.Reading newItem(
+      Bulk bulk, int index, boolean upsert, TimerIntake.Options options) {
     if (bulk.bytes(index) > rules.settings().maxTimerBytes()) {
       throw rules.tooLarge();
     }
-    return intake.item(bulk.text(index), options);
+    TimerIntake.Reading item = intake.item(bulk.text(index), options);
+    if (upsert && item instanceof Accepted read && read.generatedId()) {
+      options.warn(read, "it has no id, so every upsert of it makes one more timer");
+    }
+    return item;
   }
 
   /** A line is measured before it is parsed, which could take many times its size. */

@@ -25,22 +25,27 @@ final class RoundTrips {
   private final Timers timers;
 
   /**
-   * How to store an echo without beginning a new firing.
+   * How to store an echo so that only what was edited changes.
    *
    * @param command null if the echo changes nothing
    */
   record Amendment(Command.@Nullable Amend command) {
     /** Returns null if the timer that an echo asks for must replace the stored one whole. */
     static @Nullable Amendment of(Timer old, Timer fresh) {
-      if (!old.state().live() || !EchoedFields.keepsSchedule(fresh.spec(), old)) {
+      boolean sameSchedule = EchoedFields.keepsSchedule(fresh.spec(), old);
+      boolean series = old.spec().isSeries() && fresh.spec().isSeries();
+      if (!old.state().live() || !(sameSchedule || series)) {
         return null;
       }
-      Timer edit = fresh.withSpec(fresh.spec().withWhen(old.spec().when()));
+      Timer edit = sameSchedule ? fresh.withSpec(fresh.spec().withWhen(old.spec().when())) : fresh;
       if (edit.spec().equals(old.spec()) && (old.paused() || !fresh.paused())) {
         return new Amendment(null);
       }
+      boolean sameCall =
+          edit.spec().callback().equals(old.spec().callback())
+              && edit.spec().payload().equals(old.spec().payload());
       // The call in flight has the old fields, and would finish the timer without the new ones.
-      if (old.state() == State.FIRING && !old.spec().isSeries()) {
+      if (old.state() == State.FIRING && !series && !sameCall) {
         return null;
       }
       return new Amendment(

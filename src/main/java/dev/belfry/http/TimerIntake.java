@@ -40,6 +40,12 @@ final class TimerIntake {
 
   /** What a request's headers say about every timer in it. */
   record Options(@Nullable String traceparent, boolean strict) {
+    /** Adds a warning to a timer that has been read, or refuses it for that. */
+    void warn(Accepted read, String warning) {
+      read.warnings().accept(warning);
+      enforce(read.warnings());
+    }
+
     /** Refuses a timer that has warnings, if it is to be read strictly. */
     void enforce(Warnings warnings) {
       if (strict && !warnings.isEmpty()) {
@@ -211,6 +217,12 @@ final class TimerIntake {
   private TimerSpec meaning(TimerReader.Body body, @Nullable Timer stored, Warnings warnings) {
     EchoedFields echo = body.echo();
     TimerSpec spec = echo == null ? body.spec() : echo.meaning(body.spec(), stored, warnings);
+    if (echo != null
+        && stored != null
+        && reader.sameData(spec.payload(), stored.spec().payload())) {
+      // A client that parsed the data has written it out in its own way.
+      spec = spec.withPayload(stored.spec().payload());
+    }
     spec = Masks.restore(spec, stored == null ? null : stored.spec());
     CallbackCheck.checkData(spec, services.acceptsArrays());
     // Version 1.0 took such a body and dropped these, so an upgrade must not begin to refuse it.
@@ -236,10 +248,9 @@ final class TimerIntake {
 
   private static Reply noteRepeat(Reply reply, Accepted read, Options options) {
     if (reply instanceof Reply.Done done && done.metItsCall()) {
-      read.warnings()
-          .accept(
-              "nothing was made, as this timer exists and its call is in flight: to set it again from inside the call, use PUT /timer/:id?upsert=true");
-      options.enforce(read.warnings());
+      options.warn(
+          read,
+          "nothing was made, as this timer exists and its call is in flight: to set it again from inside the call, use PUT /timer/:id?upsert=true");
     }
     return reply;
   }

@@ -50,9 +50,12 @@ final class TimerRoutes {
         exchange,
         id,
         options,
-        read ->
-            exchange.await(
-                intake.create(read, options), reply -> stored(exchange, reply, read, 201)));
+        read -> {
+          if (asksForUpsert(exchange)) {
+            options.warn(read, "upsert is ignored on POST /timer: use PUT /timer/:id?upsert=true");
+          }
+          exchange.await(intake.create(read, options), reply -> stored(exchange, reply, read, 201));
+        });
   }
 
   void replace(Exchange exchange) {

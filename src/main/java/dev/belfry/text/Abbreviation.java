@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,10 +70,16 @@ record Abbreviation(String name, ZoneOffset offset, String zone) {
       NZST +12:00 Pacific/Auckland
       NZDT +13:00 Pacific/Auckland
       """
-          .lines()
-          .map(line -> line.split(" ", -1))
-          .map(words -> new Abbreviation(words[0], ZoneOffset.of(words[1]), words[2]))
-          .collect(Collectors.groupingBy(Abbreviation::name));
+          .transform(Abbreviation::table);
+
+  /** Meanings that are too rare to make a name ambiguous, and count only in their own zone. */
+  private static final Map<String, List<Abbreviation>> RARE_MEANINGS =
+      table(
+          """
+      PST +08:00 Asia/Manila
+      CST -05:00 America/Havana
+      CDT -04:00 America/Havana
+      """);
 
   /** Returns what a word may stand for, which is nothing if it is no abbreviation. */
   static List<Abbreviation> meanings(String word) {
@@ -81,7 +88,10 @@ record Abbreviation(String name, ZoneOffset offset, String zone) {
 
   /** Returns the meaning of a word that a zone's clocks have at a time, or null. */
   static @Nullable Abbreviation in(ZoneId zone, String word, LocalDateTime time) {
-    return meanings(word).stream()
+    Stream<Abbreviation> rare =
+        RARE_MEANINGS.getOrDefault(word.toUpperCase(Locale.ROOT), List.of()).stream()
+            .filter(meaning -> meaning.zone.equals(zone.getId()));
+    return Stream.concat(rare, meanings(word).stream())
         .filter(meaning -> zone.getRules().isValidOffset(time, meaning.offset))
         .findFirst()
         .orElse(null);
@@ -95,5 +105,13 @@ record Abbreviation(String name, ZoneOffset offset, String zone) {
   @Override
   public String toString() {
     return zone + " (" + (offset.getTotalSeconds() == 0 ? "+00:00" : offset) + ")";
+  }
+
+  private static Map<String, List<Abbreviation>> table(String lines) {
+    return lines
+        .lines()
+        .map(line -> line.split(" ", -1))
+        .map(words -> new Abbreviation(words[0], ZoneOffset.of(words[1]), words[2]))
+        .collect(Collectors.groupingBy(Abbreviation::name));
   }
 }

@@ -51,7 +51,7 @@ public final class Durations {
     String lower = plain.toLowerCase(Locale.ROOT);
     Matcher iso = ISO_8601.matcher(lower);
     BigDecimal millis = iso.matches() ? iso(subject, iso) : partsAndClock(subject, lower);
-    if (plain.matches("[\\d.]+ ?M")) {
+    if (plain.matches("(?![Pp])(?:[\\d.]+ ?M|.*\\d ?M[ ,]*[\\d.]+ ?[dDwW].*)")) {
       warnings.accept(subject + " is read as minutes: write m for those, and days for months");
     }
     return Times.ceilMillis(millis);

@@ -81,13 +81,13 @@ public final class Times {
       return epochMillis(field, new BigDecimal(time));
     }
     String subject = subject(field, time);
-    return ceilMillis(resolve(subject, new WrittenTime(subject, time, warnings), zone));
+    return ceilMillis(resolve(subject, new WrittenTime(subject, time, warnings), zone, warnings));
   }
 
   /** Returns a number as epoch milliseconds, unless it was plainly meant in another unit. */
   public static long epochMillis(String field, BigDecimal number) {
     long millis = ceilMillis(number);
-    if (millis >= MIN_EPOCH_SECONDS && millis <= MAX_EPOCH_SECONDS) {
+    if (looksLikeEpochSeconds(millis)) {
       throw new IllegalArgumentException(
           "%s %d looks like epoch seconds (%s), but must be milliseconds: multiply it by 1000"
               .formatted(field, millis, Instant.ofEpochSecond(millis)));
@@ -97,6 +97,10 @@ public final class Times {
           field + " looks like microseconds or nanoseconds, but must be epoch milliseconds");
     }
     return millis;
+  }
+
+  public static boolean looksLikeEpochSeconds(long number) {
+    return number >= MIN_EPOCH_SECONDS && number <= MAX_EPOCH_SECONDS;
   }
 
   /** Returns the epoch milliseconds of an instant, rounded up. */
@@ -140,7 +144,8 @@ public final class Times {
     }
   }
 
-  private static Instant resolve(String subject, WrittenTime time, @Nullable ZoneId given) {
+  private static Instant resolve(
+      String subject, WrittenTime time, @Nullable ZoneId given, Consumer<String> warnings) {
     LocalDateTime local = time.dateTime();
     LocalDateTime start = local == null ? time.date().atStartOfDay() : local;
     ZoneId zone = time.region() == null ? given : time.region();
@@ -148,7 +153,13 @@ public final class Times {
     String abbreviation = time.abbreviation();
     if (offset == null && abbreviation != null) {
       Abbreviation own = zone == null ? null : Abbreviation.in(zone, abbreviation, start);
-      offset = (own == null ? meaning(subject, abbreviation, start, time) : own).offset();
+      Abbreviation read = own == null ? meaning(subject, abbreviation, start, time) : own;
+      if (zone != null && own == null) {
+        warnings.accept(
+            "%s is read as in %s, since %s is not on %s then"
+                .formatted(subject, read, zone, abbreviation));
+      }
+      offset = read.offset();
     }
     if (offset != null) {
       return start.toInstant(offset);

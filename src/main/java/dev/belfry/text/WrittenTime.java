@@ -30,6 +30,10 @@ final class WrittenTime {
 
   private static final Pattern HOUR_ALONE = Pattern.compile("(?<=\\d)[Tt]\\d\\d(?=[Zz+-]|$)");
 
+  /** Oracle writes the time of day with dots, after the date. */
+  private static final Pattern DOTTED_CLOCK =
+      Pattern.compile("(?<=[-./]\\d{2,4} )(\\d\\d?)\\.(\\d\\d)\\.(\\d\\d)(?!\\d)");
+
   /** A zone's name in JavaScript or a mail header, or Go's reading of the monotonic clock. */
   private static final Pattern REMARK =
       Pattern.compile("(?<=\\d{4}|\\d:\\d\\d) \\([^()]*\\)$| m=[+-][\\d.]+$");
@@ -72,6 +76,7 @@ final class WrittenTime {
     mailHeader = MAIL_HEADER.matcher(rest).matches();
     rest = BASIC.matcher(rest).replaceFirst(WrittenTime::extended);
     rest = HOUR_ALONE.matcher(rest).replaceFirst("$0:00");
+    rest = DOTTED_CLOCK.matcher(rest).replaceFirst("$1:$2:$3");
     cut(REMARK);
     MatchResult name = cut(REGION);
     if (name != null) {

@@ -26,6 +26,9 @@ public final class Zones {
   private static final Pattern OFFSET =
       Pattern.compile("(?i)(utc|gmt|ut)? ?([+-]) ?(\\d{1,2})(?::?(\\d\\d))?");
 
+  /** JavaScript and Moment give an offset as a number of minutes. */
+  private static final String MINUTES = "[+-]?\\d{3}";
+
   /** IANA names and Windows names by their folded spelling, in order. */
   private static final Supplier<Map<String, String>> NAMES = Suppliers.memoize(Zones::names);
 
@@ -75,6 +78,9 @@ public final class Zones {
       if (name != null) {
         return ZoneId.of(name);
       }
+      if (plain.matches(MINUTES)) {
+        return null;
+      }
       ZoneOffset offset = plain.equalsIgnoreCase("z") ? ZoneOffset.UTC : offset(plain);
       return offset == null ? null : ZoneId.ofOffset("UTC", offset);
     }
@@ -82,6 +88,9 @@ public final class Zones {
 
   private static String problem(String text) {
     String plain = text.length() > MAX_LENGTH ? "" : Spelling.plain(text);
+    if (plain.matches(MINUTES)) {
+      return "is ambiguous: it may be minutes, or hours and minutes, so write an offset like +05:30";
+    }
     List<Abbreviation> meanings = Abbreviation.meanings(plain);
     if (meanings.size() > 1) {
       return meanings.stream()

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.hash.Hashing;
 import dev.belfry.timer.cron.Cron;
+import java.time.Instant;
 import java.time.ZoneId;
 import java.util.Objects;
 
@@ -47,11 +48,34 @@ public final class Schedule {
     return next(spec, created, after, delay);
   }
 
+  /** Says why a series that is accepted now has no first occurrence. */
+  public static String whyNever(TimerSpec spec, long nowMillis) {
+    Long until = spec.bounds().untilMillis();
+    String never = "the series can never fire: ";
+    if (until == null) {
+      return spec.bounds().startMillis() == null
+          ? "cron can never fire: its years have passed, or no such day and time comes in its timezone"
+          : never + "cron has no occurrence after its start";
+    }
+    String end = "its until, " + Instant.ofEpochMilli(until);
+    String jitter = spec.options().jitterMillis() > 0 ? ", with its jitter," : "";
+    return never
+        + (until < nowMillis
+            ? end + ", has passed"
+            : "its first occurrence" + jitter + " would come after " + end);
+  }
+
+  /** Returns whether two requests are for series on the same grid, whatever their jitter or end. */
+  public static boolean sameGrid(TimerSpec one, TimerSpec other) {
+    return one.isSeries()
+        && one.when().equals(other.when())
+        && Objects.equals(one.bounds().startMillis(), other.bounds().startMillis());
+  }
+
   /** Returns whether two requests put their occurrences at the same times, wherever they end. */
   static boolean sameTimes(TimerSpec one, TimerSpec other) {
-    return one.when().equals(other.when())
-        && one.options().jitterMillis() == other.options().jitterMillis()
-        && Objects.equals(one.bounds().startMillis(), other.bounds().startMillis());
+    return (one.isSeries() ? sameGrid(one, other) : one.when().equals(other.when()))
+        && one.options().jitterMillis() == other.options().jitterMillis();
   }
 
   /** Returns the time that the first occurrence of a series created then must come after. */
@@ -82,7 +106,7 @@ public final class Schedule {
   }
 
   /** The hash is part of the storage format, and is not the one that chooses a partition. */
-  private static long jitterMillis(String id, TimerSpec spec) {
+  static long jitterMillis(String id, TimerSpec spec) {
     long span = spec.options().jitterMillis();
     if (span == 0) {
       return 0;

@@ -107,7 +107,9 @@ public record Timer(
     String error = history.isEmpty() ? "" : history.get(history.size() - 1).error();
     if (status.expired()) {
       // A series has moved on by now, and its history may be that of an earlier occurrence.
-      return error.isEmpty() ? EXPIRED : EXPIRED + "; the latest attempt had failed: " + error;
+      return error.isEmpty() || error.equals(EXPIRED)
+          ? EXPIRED
+          : EXPIRED + "; the latest attempt had failed: " + error;
     }
     return error.isEmpty() ? null : error;
   }

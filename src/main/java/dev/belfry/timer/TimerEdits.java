@@ -16,8 +16,10 @@ public final class TimerEdits {
   /**
    * Returns a replacement. It still counts the old timer's attempts, so that a cancel is truthful,
    * and it stays paused. A series whose schedule is unchanged keeps its grid and its count.
+   *
+   * @return null if that would leave a series nothing to fire
    */
-  public static Timer replace(Timer old, Timer fresh) {
+  public static @Nullable Timer replace(Timer old, Timer fresh) {
     Timer timer =
         TimerTransitions.with(
             fresh,
@@ -28,25 +30,27 @@ public final class TimerEdits {
             fresh.history());
     boolean paused = old.paused() || fresh.paused();
     TimerSpec spec = fresh.spec();
-    if (!spec.isSeries()
-        || !Schedule.sameTimes(old.spec(), spec)
-        || !old.spec().bounds().equals(spec.bounds())) {
-      return paused ? pause(timer) : timer;
+    if (!spec.isSeries() || !Schedule.sameTimes(old.spec(), spec)) {
+      return fresh.timeMillis() == Schedule.NEVER ? null : paused ? pause(timer) : timer;
     }
+    Timer kept = old.withSpec(spec);
     long due = old.firing().dueMillis();
     boolean tried = old.firing().attempts() > 0;
-    long next = tried ? TimerTransitions.successor(old, Math.max(due, fresh.createdMillis())) : due;
+    long next =
+        tried ? TimerTransitions.successor(kept, Math.max(due, fresh.createdMillis())) : due;
     Timer.Status status = old.status().withPaused(paused);
     if (next == Schedule.NEVER) {
       // The last occurrence is under way, and a new firing would be one too many.
-      return old.withSpec(spec).withStatus(status);
+      return kept.withStatus(status);
     }
     long created = (spec.when() instanceof TimerSpec.Every ? old : fresh).createdMillis();
-    return TimerTransitions.nextFiring(
-        timer.withCreated(created).withStatus(status.withExpired(false)),
-        fresh.firing().deliveryId(),
-        next,
-        tried);
+    timer =
+        TimerTransitions.nextFiring(
+            timer.withCreated(created).withStatus(status.withExpired(false)),
+            fresh.firing().deliveryId(),
+            next,
+            tried);
+    return withinBounds(timer) ? timer : null;
   }
 
   /**
@@ -70,7 +74,12 @@ public final class TimerEdits {
     } else if (changed && spec.when() instanceof TimerSpec.Every) {
       timer = timer.withCreated(nowMillis);
     }
-    long due = Schedule.firstDue(timer.id(), spec, timer.createdMillis(), nowMillis);
+    long from = nowMillis;
+    if (!tried && Schedule.sameGrid(old.spec(), spec)) {
+      // An occurrence that is only waiting out its jitter must not be skipped.
+      from = Math.min(from, old.firing().dueMillis() - Schedule.jitterMillis(old.id(), old.spec()));
+    }
+    long due = Schedule.firstDue(timer.id(), spec, timer.createdMillis(), from);
     timer =
         TimerTransitions.nextFiring(
             timer, edit.firing().deliveryId(), due, tried && old.spec().isSeries());

@@ -4,6 +4,7 @@ import dev.belfry.spi.Callback;
 import dev.belfry.spi.Payload;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -71,6 +72,16 @@ public record TimerSpec(
   /** Returns whether the timer fires again and again. */
   public boolean isSeries() {
     return when instanceof Recurring || when instanceof Every;
+  }
+
+  /**
+   * Returns whether the two are equal but for the order of their tags, which clients keep in sets.
+   */
+  public boolean asksTheSameAs(TimerSpec other) {
+    return equals(
+            new TimerSpec(
+                other.when, other.callback, other.payload, tags, other.retry, other.options))
+        && Set.copyOf(tags).equals(Set.copyOf(other.tags));
   }
 
   public Bounds bounds() {

@@ -87,6 +87,56 @@ class EditTest {
   }
 
   @Test
+  void aSeriesInItsLastOccurrenceCanBeDeclaredAgainButNotOnceItHasEnded() {
+    TimerDraft series = every(20_000).until(22_000);
+    series.create(rig, "a");
+    rig.pass(3_000);
+
+    assertThat(series.create(rig, "a")).isEqualTo(new Reply.Done());
+    assertThat(series.put(rig, "a")).isEqualTo(new Reply.Done());
+    assertThat(series.upsert(rig, "a")).isEqualTo(new Reply.Replaced());
+    assertThat(every(30_000).until(22_000).upsert(rig, "a")).isInstanceOf(Reply.Rejected.class);
+    assertThat(series.create(rig, "b")).isInstanceOf(Reply.Rejected.class);
+    rig.pass(60_000);
+    assertThat(series.upsert(rig, "a")).isInstanceOf(Reply.Rejected.class);
+    assertThat(rig.callTimes()).containsExactly(20_000L);
+  }
+
+  @Test
+  void anUpsertOfASeriesOnTheSameGridLetsItsRetryGoOnWithTheNewFields() {
+    startCall(every(60_000).start(1_000));
+    rig.call(0).end(Outcome.retry("busy"));
+    rig.pass(10);
+    every(60_000).start(1_000).data("second").upsert(rig, "a");
+    rig.pass(2_000);
+
+    assertThat(rig.call(1).id()).isEqualTo(rig.call(0).id());
+    assertThat(rig.call(1).payload().asString()).isEqualTo("second");
+  }
+
+  @Test
+  void aNewEndKeepsTheGridAndTheCount() {
+    every(1_000).count(4).until(50_000).create(rig, "a");
+    rig.pass(1_300);
+    every(1_000).count(4).until(60_000).put(rig, "a");
+    rig.pass(1_000);
+    every(1_000).count(4).until(70_000).upsert(rig, "a");
+    rig.pass(20_000);
+
+    assertThat(rig.callTimes()).containsExactly(1_000L, 2_000L, 3_000L, 4_000L);
+  }
+
+  @Test
+  void aNewJitterSkipsNoOccurrenceThatIsWaitingOutTheOldOne() {
+    every(3_600_000).start(1_000).jitter(600_000).create(rig, "a");
+    long delay = rig.get("a").timeMillis() - LoneRig.START - 1_000;
+    rig.pass(1_500);
+    every(3_600_000).start(1_000).jitter(300_000).patch(rig, "a", false);
+
+    assertThat(rig.get("a").timeMillis() - LoneRig.START - 1_000).isEqualTo(delay / 2);
+  }
+
+  @Test
   void aPatchOfTheDataKeepsTheTimeAndOneOfTheCountdownRestartsIt() {
     after(1_000).create(rig, "a");
     after(1_000).create(rig, "b");

@@ -78,6 +78,16 @@ final class TimerDraft {
     return this;
   }
 
+  TimerDraft retryAfter(long millis) {
+    retry = new RetryPolicy(3, millis, 1, millis);
+    return this;
+  }
+
+  TimerDraft uri(String uri) {
+    callback = Callback.of("http", "post", uri);
+    return this;
+  }
+
   TimerDraft callTimeout(long millis) {
     callback = callback.withTimeout(Duration.ofMillis(millis));
     return this;

@@ -62,6 +62,9 @@ class ReadingTest {
           'TIMEOUT':'90s','retry':{'Max':'1h'}                   | 'max':3600000
           'at':'2090-01-31 09:00:00 +0100'                       | 'due':'2090-01-31T08:00:00Z'
           'at':'2090-01-31','timezone':'Europe/Paris'            | 'due':'2090-01-30T23:00:00Z'
+          'at':'2090-01-31 09:00:00 PST','tz':'Asia/Manila'      | 'due':'2090-01-31T01:00:00Z'
+          'at':'2090-07-31 09:00:00 CDT','tz':'America/Havana'   | 'due':'2090-07-31T13:00:00Z'
+          'at':'31-JAN-2090 09.00.00 +01:00'                     | 'due':'2090-01-31T08:00:00Z'
           'timeout':'1h','data':[{'id': 1}]                      | 'data':[{'id': 1}]
           'timeout':'1h','Data' : 'a\\\\u0062' ,'Tags':['t']     | 'data':'a\\\\u0062'
           'cron':'0 0 8 L 2 ? 2090'                              | 'due':'2090-02-28T08:00:00Z'
@@ -103,6 +106,12 @@ class ReadingTest {
           'cron':'@daily','created':1                       | 'timezone':'UTC' | only to timeout
           'cron':'0 0 9 ? * 2-6'                            | 2-6              | in Quartz Sunday is 1
           'cron':'*/15 0-6 * * *','timezone':'Europe/Paris' | 0-6              | both passes
+          'timeout':60000,'expires':60                      | 'expires':60     | with its unit
+          'timeout':60000,'jitter':0.5                      | 'jitter':1       | read as 1 ms
+          'timeout':60000,'expires':1896080400              | 1896080400       | not a time
+          'timeout':60000,'Upstash-Timeout':'5s'            | 'timeout':60000  | use callback.timeout
+          'timeout':'3M 2d'                                 | 172980000        | read as minutes
+          'at':'2090-01-31 09:00 JST','tz':'Europe/Paris'   | T00:00:00Z       | Paris is not on JST
           'at':5000                                         | 1970             | use timeout
           'timeout':60000,'callback':{'transport':'tcp','method':'x','uri':'tcp://a:1','body':'b'} | 'data':null | use data
           """)
@@ -135,6 +144,10 @@ class ReadingTest {
           'every':'1h','until':1893456000            | looks like epoch seconds
           'timeout':2592000000                       | a duration such as "30d"
           'timeout':'36526d'                         | 100 years
+          'cron':'@daily','timezone':'+120'          | may be minutes
+          'cron':'0 15 10 * * ? 2005'                | its years have passed
+          'timers':[]                                | send the array itself
+          'timeout':1,'retry':{'jitter':0.5}         | retries always have
           'delay':5000                               | use timeout
           'schedule':'@daily'                        | use cron
           'repeat':{'pattern':'@daily'}              | use cron or every

@@ -158,6 +158,72 @@ class RoundTripTest {
   }
 
   @Test
+  void dataThatAClientOnlyWroteOutAgainKeepsItsBytes() {
+    String data = "{\"b\": [1, 2.50],  \"a\": \"\\u0078\"}";
+    String body = timer("timeout", "1h").encode().replace("\"old\"", data);
+    call("POST /timer", body, "x-timer-id: bytes");
+    String shown = call("GET /timer/bytes", "").body();
+
+    call("PUT /timer/bytes", shown.replace(data, "{\"a\":\"x\",\"b\":[1,2.50]}"));
+    assertThat(call("GET /timer/bytes", "").body()).contains(data);
+    call("PUT /timer/bytes", shown.replace(data, "{\"a\":\"x\",\"b\":[2.50,1]}"));
+    assertThat(call("GET /timer/bytes", "").body()).contains("[2.50,1]");
+  }
+
+  @Test
+  void aNewIntervalKeepsTheCountAndTheHistory() {
+    create("counted", timer("every", "1h").put("count", 4));
+    call("POST /timer/counted/fire", "");
+    JsonObject shown =
+        await().until(() -> get("counted"), timer -> timer.getInteger("occurrence") == 2);
+
+    JsonObject edited = put(shown.put("every", "2h"));
+
+    assertThat(edited.getInteger("occurrence")).isEqualTo(2);
+    assertThat(edited.getJsonArray("history")).hasSize(1);
+  }
+
+  @Test
+  void aSmallNumberIsDoubtedOnlyWhereTheClientWritesIt() {
+    JsonObject shown = create("small", timer("timeout", "1h").put("expires", "500ms"));
+
+    assertThat(put(shown)).isEqualTo(shown);
+    assertThat(call("PATCH /timer/small", "{\"data\": \"new\"}", STRICT).status()).isEqualTo(200);
+    assertThat(
+            call("PATCH /timer/small", "{\"callback\": {\"timeout\": 30}}")
+                .header("x-timer-warning"))
+        .isEqualTo(
+            "callback.timeout is read as 30 ms: write it with its unit, as in \"30s\" or \"30ms\"");
+  }
+
+  @Test
+  void aPatchMayNameAnotherZoneInItsCron() {
+    create("zoned", timer("cron", "0 9 * * *"));
+
+    call("PATCH /timer/zoned", JsonObject.of("cron", "CRON_TZ=Asia/Tokyo 0 9 * * *"));
+
+    assertThat(get("zoned").getString("timezone")).isEqualTo("Asia/Tokyo");
+  }
+
+  @Test
+  void aRequestThatDoesLessThanItSeemsToIsWarned() {
+    JsonObject timer = timer("at", "2090-01-01T00:00Z");
+    create("fixed", timer);
+
+    assertThat(
+            call("PATCH /timer/fixed", "{\"timezone\": \"Asia/Tokyo\"}").header("x-timer-warning"))
+        .contains("timezone is ignored");
+    assertThat(call("PATCH /timer/fixed", "{\"expire\": null}").header("x-timer-warning"))
+        .contains("use expires");
+    assertThat(
+            call("POST /timer?upsert=true", timer, "x-timer-id: fixed").header("x-timer-warning"))
+        .contains("use PUT");
+    assertThat(call("POST /timer?upsert=true", timer, STRICT).status()).isEqualTo(400);
+    assertThat(call("POST /timers?upsert=true", timer).body()).contains("201", "has no id");
+    assertThat(call("POST /timers", timer.encodePrettily()).message()).contains("JSON array");
+  }
+
+  @Test
   void anEditOfDueIsPointedToTheSchedule() {
     JsonObject shown = create("moved", timer("timeout", "1h")).put("due", "2090-01-01T00:00:00Z");
 

@@ -35,11 +35,7 @@ final class CreateCommand extends ApiCommand {
 
   @Override
   void run(ApiClient api) {
-    byte[] body = ("[" + Json.text(timer()) + "]").getBytes(UTF_8);
-    String path = upsert ? "/timers?upsert=true" : "/timers";
-    // A faulty --expires, say, must fail the command and not merely be left out.
-    String prefer = options.hasOptionalFields() ? "handling=strict" : "";
-    JsonNode result = Json.of(api.checked(api.send("POST", path, body, prefer))).at("/results/0");
+    JsonNode result = create(api);
     if (!result.has("id")) {
       throw new CommandFailure(result.path("message").asText().replaceFirst("^item 1: ", ""));
     }
@@ -48,6 +44,21 @@ final class CreateCommand extends ApiCommand {
     }
     print(
         Json.object().set("id", result.get("id")), () -> out().println(result.get("id").asText()));
+  }
+
+  /** A faulty {@code --until}, say, must fail the command and not merely be left out. */
+  private JsonNode create(ApiClient api) {
+    byte[] body = ("[" + Json.text(timer()) + "]").getBytes(UTF_8);
+    JsonNode result = send(api, body, options.hasOptionalFields() ? "handling=strict" : "");
+    String refusal = result.path("message").asText();
+    boolean leavesNothingOut =
+        refusal.contains("strict reading") && !refusal.contains(" is ignored");
+    return leavesNothingOut ? send(api, body, "") : result;
+  }
+
+  private JsonNode send(ApiClient api, byte[] body, String prefer) {
+    String path = upsert ? "/timers?upsert=true" : "/timers";
+    return Json.of(api.checked(api.send("POST", path, body, prefer))).at("/results/0");
   }
 
   private ObjectNode timer() {

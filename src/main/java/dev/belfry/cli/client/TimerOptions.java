@@ -9,7 +9,6 @@ import dev.belfry.timer.json.JsonText;
 import dev.belfry.timer.json.RuleSettings;
 import dev.belfry.timer.json.TimerReader;
 import java.io.IOException;
-import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -137,18 +136,18 @@ final class TimerOptions {
     timer.put("start", start).put("until", until).put("count", count);
     Long timeout = millis("--in", in, warnings);
     if (timeout == null || timeout <= Integer.MAX_VALUE) {
-      timer.put("timeout", timeout);
+      timer.put("timeout", timeout); // A node of version 1.0 takes only a number.
     } else {
-      timer.put(
-          "at", BigInteger.valueOf(timeout).add(BigInteger.valueOf(System.currentTimeMillis())));
+      timer.put("timeout", Durations.format(timeout));
     }
-    timer.put("every", millis("--every", every, warnings));
-    timer.put("jitter", millis("--jitter", jitter, warnings));
-    timer.put("expires", millis("--expires", expires, warnings));
+    timer.put("every", duration("--every", every, warnings));
+    timer.put("jitter", duration("--jitter", jitter, warnings));
+    timer.put("expires", duration("--expires", expires, warnings));
     tags.forEach(timer.putArray("tags")::add);
     timer.putObject("retry").put("attempts", attempts);
     timer.set(
-        "callback", callback(uri).put("timeout", millis("--call-timeout", callTimeout, warnings)));
+        "callback",
+        callback(uri).put("timeout", duration("--call-timeout", callTimeout, warnings)));
     if (onFailure != null) {
       timer
           .putObject("onFailure")
@@ -204,6 +203,12 @@ final class TimerOptions {
   private static @Nullable Long millis(
       String option, @Nullable String text, Consumer<String> warnings) {
     return text == null ? null : Durations.parseMillis(option, text, warnings);
+  }
+
+  private static @Nullable String duration(
+      String option, @Nullable String text, Consumer<String> warnings) {
+    Long millis = millis(option, text, warnings);
+    return millis == null ? null : Durations.format(millis);
   }
 
   /** In a patch, a null or an empty list would remove what the timer has. */

@@ -73,7 +73,7 @@ final class CommandHandler {
     return switch (command.type()) {
       case CREATE -> create((Command.Create) command);
       case REPLACE -> edits.replace((Command.Replace) command);
-      case UPSERT -> edits.upsert((Command.Upsert) command);
+      case UPSERT -> edits.upsert((Command.Upsert) command, nowMillis);
       case AMEND -> edits.amend((Command.Amend) command, nowMillis);
       case SET_PAUSED -> edits.setPaused((Command.SetPaused) command, nowMillis);
       case RESTORE -> restore((Command.Restore) command);
@@ -100,7 +100,8 @@ final class CommandHandler {
     if (old != null && old.state().live()) {
       return repeat(old, create.timer().spec());
     }
-    return insert(old, create.timer());
+    Reply refusal = EditHandler.refusalIfEnded(create.timer());
+    return refusal != null ? refusal : insert(old, create.timer());
   }
 
   /** A receiver that sets its own timer again from inside the call must learn that it has not. */

@@ -1,5 +1,6 @@
 package dev.belfry.engine.partition;
 
+import dev.belfry.timer.Schedule;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerCodec;
 import dev.belfry.timer.TimerEdits;
@@ -7,13 +8,18 @@ import dev.belfry.timer.TimerSpec;
 import dev.belfry.timer.command.Command;
 import dev.belfry.timer.command.Reply;
 import dev.belfry.timer.command.TimerListener;
+import java.util.Objects;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Handles the commands that change a live timer: replace, upsert, patch, pause and resume. */
 final class EditHandler {
   private static final Reply DONE = new Reply.Done();
   private static final Reply REPLACED = new Reply.Replaced();
   private static final Reply NOT_FOUND = new Reply.NotFound();
+  private static final Reply NOTHING_LEFT =
+      new Reply.Rejected(
+          "the series could never fire again: no occurrence is left within its start, until and count");
 
   private final TimerStore store;
   private final TimerListener listener;
@@ -30,23 +36,33 @@ final class EditHandler {
     if (old == null || !old.state().live()) {
       return NOT_FOUND;
     }
-    put(old, replace.timer(), old.spec().isSeries());
-    return DONE;
+    Reply refusal = put(old, replace.timer(), old.spec().isSeries());
+    return refusal != null ? refusal : DONE;
   }
 
-  /** Only a countdown from now means something new when it is sent again. */
-  Reply upsert(Command.Upsert upsert) {
+  /**
+   * Only a countdown from now means something new when it is sent again. A series that stays on its
+   * grid is only edited, so that its call or its retries go on.
+   */
+  Reply upsert(Command.Upsert upsert, long nowMillis) {
     Timer old = store.get(upsert.id());
     Timer fresh = upsert.timer();
     if (old == null || !old.state().live()) {
+      Reply refusal = refusalIfEnded(fresh);
+      if (refusal != null) {
+        return refusal;
+      }
       store.put(old, fresh);
       onCommit.accept(() -> listener.created(fresh));
       return DONE;
     }
     boolean countdown =
         fresh.spec().when() instanceof TimerSpec.After after && after.createdMillis() == null;
-    put(old, fresh, !countdown);
-    return REPLACED;
+    Reply refusal =
+        Schedule.sameGrid(old.spec(), fresh.spec())
+            ? amend(old, fresh, false, old.paused() || fresh.paused(), nowMillis)
+            : put(old, fresh, !countdown);
+    return refusal != null ? refusal : REPLACED;
   }
 
   Reply amend(Command.Amend amend, long nowMillis) {
@@ -57,13 +73,15 @@ final class EditHandler {
     if (TimerCodec.fingerprint(old) != amend.fingerprint()) {
       return new Reply.Conflict();
     }
-    Timer timer = TimerEdits.amend(old, amend.timer(), amend.restart());
-    if (timer == null) {
-      return new Reply.Rejected(
-          "the series could never fire again: no occurrence is left within its start, until and count");
-    }
-    edit(old, withPaused(timer, amend.timer().paused(), nowMillis));
-    return DONE;
+    Reply refusal = amend(old, amend.timer(), amend.restart(), amend.timer().paused(), nowMillis);
+    return refusal != null ? refusal : DONE;
+  }
+
+  /** Returns null, unless the timer is a series that has no occurrence left to be stored with. */
+  static @Nullable Reply refusalIfEnded(Timer fresh) {
+    return fresh.timeMillis() == Schedule.NEVER
+        ? new Reply.Rejected(Schedule.whyNever(fresh.spec(), fresh.createdMillis()))
+        : null;
   }
 
   Reply setPaused(Command.SetPaused command, long nowMillis) {
@@ -75,16 +93,34 @@ final class EditHandler {
     return DONE;
   }
 
-  /** Applications declare their schedules at every start, which must disturb no call or retry. */
-  private void put(Timer old, Timer fresh, boolean keepIfUnchanged) {
-    if (keepIfUnchanged && old.spec().equals(fresh.spec())) {
+  /** Returns null, or a refusal. */
+  private @Nullable Reply amend(
+      Timer old, Timer edit, boolean restart, boolean paused, long nowMillis) {
+    Timer timer = TimerEdits.amend(old, edit, restart);
+    if (timer == null) {
+      return NOTHING_LEFT;
+    }
+    edit(old, withPaused(timer, paused, nowMillis));
+    return null;
+  }
+
+  /**
+   * Returns null, or a refusal. Applications declare their schedules at every start, which must
+   * disturb no call or retry.
+   */
+  private @Nullable Reply put(Timer old, Timer fresh, boolean keepIfUnchanged) {
+    if (keepIfUnchanged && old.spec().asksTheSameAs(fresh.spec())) {
       edit(old, fresh.paused() ? TimerEdits.pause(old) : old);
-      return;
+      return null;
     }
     Timer timer = TimerEdits.replace(old, fresh);
+    if (timer == null) {
+      return Objects.requireNonNullElse(refusalIfEnded(fresh), NOTHING_LEFT);
+    }
     store.put(old, timer);
     onCommit.accept(() -> listener.cancelled(old));
     onCommit.accept(() -> listener.created(timer));
+    return null;
   }
 
   private void edit(Timer old, Timer timer) {

@@ -22,6 +22,11 @@ public record CronText(String expression, ZoneId zone, @Nullable Long intervalMi
   private static final Pattern INTERVAL = Pattern.compile("(?is)@every\\s(.*)|rate\\((.*)\\)");
   private static final Pattern SINGLE_TIME = Pattern.compile("(?is)@at\\s.*|at\\(.*");
 
+  /** Returns whether a text starts with a zone, as in {@code CRON_TZ=Asia/Tokyo 0 9 * * *}. */
+  public static boolean namesZone(String text) {
+    return ZONE.matcher(text).lookingAt();
+  }
+
   /** Takes the text apart. The zone is that of the {@code timezone} field, if there is one. */
   public static CronText read(String text, @Nullable ZoneId given, Consumer<String> warnings) {
     Cron.checkLength(text);

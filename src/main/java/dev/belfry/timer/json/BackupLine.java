@@ -129,7 +129,8 @@ public final class BackupLine {
         text,
         TABLE,
         () -> new BackupLine(new SpecFields(rules.settings().retry())),
-        (line, warnings) -> acceptor.accept(line.timer(reader, rules, warnings), warnings));
+        (line, pass) ->
+            acceptor.accept(line.timer(reader, rules, pass.warnings()), pass.warnings()));
   }
 
   private Timer timer(TimerReader reader, TimerRules rules, Warnings warnings) {

@@ -27,6 +27,9 @@ public final class Bulk {
     array = utf8[start] == '[';
     if (array) {
       splitArray(start + 1);
+    } else if (isIndented(start)) {
+      throw new IllegalArgumentException(
+          "the first line holds only a brace: put the timers in a JSON array, or each on one line");
     } else {
       splitLines();
     }
@@ -50,6 +53,15 @@ public final class Bulk {
   /** Returns an item's JSON, or throws {@link IllegalArgumentException} if it is not text. */
   public String text(int index) {
     return JsonText.decode(utf8, items.get(index).from(), items.get(index).to());
+  }
+
+  /** Returns whether the body starts as an object does that was printed over many lines. */
+  private boolean isIndented(int start) {
+    int next = skipBlank(start + 1, utf8.length);
+    return utf8[start] == '{'
+        && next < utf8.length
+        && utf8[next] == '"'
+        && (utf8[start + 1] == '\n' || utf8[start + 1] == '\r');
   }
 
   private void splitLines() {

@@ -27,7 +27,8 @@ final class CallbackFields {
           .original("headers", (callback, value) -> callback.headers = headers(value))
           .added(
               "timeout",
-              (callback, value) -> callback.timeout = Duration.ofMillis(value.durationMillis()))
+              (callback, value) ->
+                  callback.timeout = Duration.ofMillis(value.doubtedDurationMillis()))
           .otherwise(CallbackFields::keep);
 
   private static final CharMatcher SPACE = CharMatcher.is(' ');

@@ -25,17 +25,18 @@ final class FieldHints {
       startDate startAt startsAt startTime from immediately skipImmediate: use start
       endDate endAt endsAt endTime end stopAt expiresAt: use until to end a series, or expires to drop a late call
       limit times maxRuns maxOccurrences occurrences repeatCount: use count
-      flexibleTimeWindow maximumWindowInMinutes randomDelay splay: use jitter
-      ttl expiry expiration expiresIn deadline startingDeadlineSeconds maximumEventAgeInSeconds maxRetryDuration: use expires
+      flexibleTimeWindow maximumWindowInMinutes randomDelay splay: use jitter, in milliseconds or like "10m"
+      retry.jitter: retries always have a jitter of up to a fifth
+      ttl expiry expiration expiresIn deadline startingDeadlineSeconds maximumEventAgeInSeconds maxRetryDuration: use expires, in milliseconds or like "90s"
       failureCallback onError onFail deadLetterConfig deadLetter dlq errorCallback: use onFailure
-      dispatchDeadline attemptDeadline activeDeadlineSeconds requestTimeout lockLifetime: use callback.timeout
+      dispatchDeadline attemptDeadline activeDeadlineSeconds requestTimeout lockLifetime upstashTimeout: use callback.timeout, in milliseconds or like "90s"
       disabled enabled suspend suspended isPaused state: pause a timer with POST /timer/:id/pause
       maxAttempts tries maximumAttempts: use retry.attempts
       retries maxRetries retryCount retryLimit maximumRetryAttempts backoffLimit: use retry.attempts, which counts the first attempt too
       backoff retryConfig retryPolicy retryOptions: use retry, with attempts, initial, factor and max
       retryDelay minBackoff minBackoffDuration initialDelay initialInterval retry.delay retry.backoff retry.interval retry.min: use retry.initial
-      maxBackoff maxBackoffDuration maxDelay maxInterval maximumInterval: use retry.max
-      multiplier maxDoublings backoffCoefficient retry.type: use retry.factor
+      maxBackoff maxBackoffDuration maxDelay maxInterval maximumInterval maxDoublings: use retry.max
+      multiplier backoffCoefficient retry.type: use retry.factor
       retry.count retry.limit retry.times: use retry.attempts
       payload body input message args params json content: use data
       url endpoint destination webhook webhookUrl callbackUrl href address arn relativeUri: use callback.uri
@@ -49,6 +50,7 @@ final class FieldHints {
       opts options spec task job timer: a timer's fields, such as timeout, cron and retry, go at the top level
       concurrency concurrencyPolicy parallelism flowControl rateLimits: a timer never overlaps itself, and the delivery:limits setting limits a destination
       removeOnComplete removeOnFail ephemeral actionAfterCompletion successfulJobsHistoryLimit failedJobsHistoryLimit ttlSecondsAfterFinished: the history:keep settings say how long finished timers stay
+      timers jobs tasks items messages: to create many, send the array itself to POST /timers
       createdAt createTime: use created
       """;
 
@@ -68,7 +70,8 @@ final class FieldHints {
     }
     // Both callbacks have the same fields.
     boolean onFailure = fold(prefix).equals("onfailure");
-    String word = fold(name).replaceFirst("^upstash", "");
+    String word =
+        ADVICE.containsKey(fold(name)) ? fold(name) : fold(name).replaceFirst("^upstash", "");
     String advice =
         ADVICE.getOrDefault((onFailure ? "callback" : fold(prefix)) + word, ADVICE.get(word));
     if (advice == null) {

@@ -195,6 +195,24 @@ final class FieldValue {
     return Durations.parseMillis(path(), json.getText(), warnings());
   }
 
+  /** The same, for a field that other schedulers take in seconds, or as a fraction or a time. */
+  long doubtedDurationMillis() throws IOException {
+    BigDecimal number = numberOrNull();
+    long millis = durationMillis();
+    if (number != null && millis > 0 && millis < 1_000) {
+      pass.doubt(
+          path(),
+          "%s is read as %d ms: write it with its unit, as in \"%2$ds\" or \"%2$dms\""
+              .formatted(path(), millis));
+    } else if (number != null && Times.looksLikeEpochSeconds(millis) && millis % 60_000 != 0) {
+      pass.doubt(
+          path(),
+          "%s is read as %s: it is a duration, not a time"
+              .formatted(path(), Durations.format(millis)));
+    }
+    return millis;
+  }
+
   Time time() throws IOException {
     if (!is(JsonToken.VALUE_STRING)) {
       long millis = Times.epochMillis(path(), number("an ISO 8601 time, or epoch milliseconds"));

@@ -5,8 +5,10 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.google.common.base.Splitter;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerSpec;
+import dev.belfry.timer.cron.CronText;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
@@ -75,7 +77,7 @@ public final class MergePatch {
     if (SCHEDULES.stream().anyMatch(this::sets)) {
       names.removeAll(SCHEDULES);
       names.remove("created");
-      names.removeAll(sets("cron") ? List.of() : List.of("timezone"));
+      names.removeAll(setsCronWithoutZone() ? List.of() : List.of("timezone"));
       names.removeAll(
           sets("cron") || sets("every") ? List.of() : List.of("start", "until", "count"));
     }
@@ -83,8 +85,43 @@ public final class MergePatch {
     return write(json -> write(json, fields));
   }
 
-  private boolean sets(String name) {
-    return !patch.byName().getOrDefault(name, Raw.NULL).equals(Raw.NULL);
+  /** Warns of what the patch names, and yet leaves as it was. */
+  void warnOfNoEffect(TimerSpec patched, Warnings warnings) {
+    if (sets("timezone") && patched.when() instanceof TimerSpec.At && !sets("at")) {
+      warnings.accept("timezone is ignored, as the timer's time is fixed: give at with it");
+    }
+    warnOfUnknownRemovals("", patch, RequestFields.TABLE, warnings);
+    if (patch.byName().get("retry") instanceof Members retry) {
+      warnOfUnknownRemovals("retry.", retry, RetryFields.TABLE, warnings);
+    }
+  }
+
+  /** Returns whether the patch gives a value to a field, such as {@code callback.timeout}. */
+  boolean sets(String path) {
+    Value value = patch;
+    for (String name : Splitter.on('.').split(path)) {
+      value =
+          value instanceof Members object ? object.byName().getOrDefault(name, Raw.NULL) : Raw.NULL;
+    }
+    return !value.equals(Raw.NULL);
+  }
+
+  private boolean setsCronWithoutZone() {
+    return sets("cron")
+        && !(patch.byName().get("cron") instanceof Raw cron
+            && CronText.namesZone(cron.json().substring(1)));
+  }
+
+  private static void warnOfUnknownRemovals(
+      String prefix, Members object, FieldTable<?> table, Warnings warnings) {
+    object
+        .byName()
+        .forEach(
+            (name, value) -> {
+              if (value.equals(Raw.NULL) && !table.names().contains(name)) {
+                FieldTable.warnOfUnknown(prefix, name, warnings);
+              }
+            });
   }
 
   /** The names of headers have no letter case, and the others are already spelt alike. */

@@ -8,6 +8,6 @@ final class NeverFiresException extends IllegalArgumentException {
   private static final long serialVersionUID = 1;
 
   NeverFiresException(String reason) {
-    super("the series can never fire: " + reason);
+    super(reason);
   }
 }

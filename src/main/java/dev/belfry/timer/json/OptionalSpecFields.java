@@ -23,7 +23,9 @@ final class OptionalSpecFields {
         .added("start", (timer, value) -> part.apply(timer).start = value.time())
         .added("until", (timer, value) -> part.apply(timer).until = value.time())
         .added("count", (timer, value) -> part.apply(timer).count = count(value))
-        .added("jitter", (timer, value) -> part.apply(timer).jitterMillis = value.durationMillis())
+        .added(
+            "jitter",
+            (timer, value) -> part.apply(timer).jitterMillis = value.doubtedDurationMillis())
         .added("expires", (timer, value) -> part.apply(timer).expiresMillis = expires(value))
         .added(
             "onFailure",
@@ -56,7 +58,7 @@ final class OptionalSpecFields {
   }
 
   private static long expires(FieldValue value) throws IOException {
-    long millis = value.durationMillis();
+    long millis = value.doubtedDurationMillis();
     if (millis == 0) {
       throw value.mustBe("at least 1 ms: for no limit, leave it out");
     }

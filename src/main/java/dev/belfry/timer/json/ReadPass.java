@@ -5,6 +5,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +18,7 @@ final class ReadPass {
   private final @Nullable Set<String> admitted;
   private final Warnings warnings = new Warnings();
   private Map<String, OptionalField> optionalFields = Map.of();
+  private Map<String, String> doubts = Map.of();
   private boolean newSyntax;
 
   /**
@@ -53,6 +55,23 @@ final class ReadPass {
 
   Collection<OptionalField> optionalFields() {
     return optionalFields.values();
+  }
+
+  /**
+   * Notes a warning that is due only if a client wrote the field, and did not just send it back.
+   */
+  void doubt(String path, String warning) {
+    doubts = doubts.isEmpty() ? new LinkedHashMap<>() : doubts;
+    doubts.put(path, warning);
+  }
+
+  void warnOfDoubts(Predicate<String> written) {
+    doubts.forEach(
+        (path, warning) -> {
+          if (written.test(path)) {
+            warnings.accept(warning);
+          }
+        });
   }
 
   /** Notes a value that version 1.0 refused, so that no client relies on what it ignored here. */

@@ -3,8 +3,8 @@ package dev.belfry.timer.json;
 import static dev.belfry.text.Durations.CENTURY_MILLIS;
 import static dev.belfry.timer.json.TimerRules.require;
 
+import dev.belfry.timer.Schedule;
 import dev.belfry.timer.TimerSpec;
-import java.time.Instant;
 
 /** The rules for the fields that say when a timer fires. See {@link TimerRules}. */
 final class ScheduleRules {
@@ -41,24 +41,15 @@ final class ScheduleRules {
         until == null || within(until, 0, YEAR_10000_MILLIS - 1),
         "until must be in the years 1970 to 9999");
     if (start != null && until != null && start > until) {
-      throw new NeverFiresException("its start is after its until");
+      throw new NeverFiresException("the series can never fire: its start is after its until");
     }
   }
 
   /** Returns the refusal of a new series that has no first occurrence. */
   static IllegalArgumentException neverFires(TimerSpec spec, long nowMillis) {
-    Long until = spec.bounds().untilMillis();
-    if (until == null) {
-      return spec.bounds().startMillis() == null
-          ? new IllegalArgumentException("cron can never fire in that timezone")
-          : new NeverFiresException("cron has no occurrence after its start");
-    }
-    String end = "its until, " + Instant.ofEpochMilli(until);
-    String jitter = spec.options().jitterMillis() > 0 ? ", with its jitter," : "";
-    return new NeverFiresException(
-        until < nowMillis
-            ? end + ", has passed"
-            : "its first occurrence" + jitter + " would come after " + end);
+    String reason = Schedule.whyNever(spec, nowMillis);
+    boolean bounded = spec.bounds().startMillis() != null || spec.bounds().untilMillis() != null;
+    return bounded ? new NeverFiresException(reason) : new IllegalArgumentException(reason);
   }
 
   private static void checkWhen(TimerSpec.When when, long createdMillis, long nowMillis) {

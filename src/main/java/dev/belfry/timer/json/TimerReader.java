@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -89,7 +90,12 @@ public final class TimerReader {
             RequestFields.TABLE,
             new RequestFields(settings.retry(), false),
             pass);
-    return acceptor.accept(fields.body(pass.warnings(), true), pass.warnings());
+    Body body = fields.body(pass.warnings(), true);
+    if (body.echo() == null) {
+      pass.warnOfDoubts(patch::sets);
+      patch.warnOfNoEffect(body.spec(), pass.warnings());
+    }
+    return acceptor.accept(body, pass.warnings());
   }
 
   /** Reads a merge patch, which must be one JSON object. */
@@ -108,12 +114,16 @@ public final class TimerReader {
         text,
         RequestFields.TABLE,
         () -> new RequestFields(settings.retry(), named),
-        (fields, warnings) -> acceptor.accept(fields.body(warnings, false), warnings));
+        (fields, pass) -> {
+          Body body = fields.body(pass.warnings(), false);
+          pass.warnOfDoubts(path -> body.echo() == null);
+          return acceptor.accept(body, pass.warnings());
+        });
   }
 
-  <F, T> T read(String text, FieldTable<F> table, Supplier<F> blank, Acceptor<F, T> acceptor) {
-    Function<ReadPass, T> attempt =
-        pass -> acceptor.accept(parse(text, table, blank.get(), pass), pass.warnings());
+  <F, T> T read(
+      String text, FieldTable<F> table, Supplier<F> blank, BiFunction<F, ReadPass, T> then) {
+    Function<ReadPass, T> attempt = pass -> then.apply(parse(text, table, blank.get(), pass), pass);
     ReadPass whole = new ReadPass(factory, null);
     try {
       return attempt.apply(whole);
@@ -188,6 +198,14 @@ public final class TimerReader {
   public Payload readData(String field, String text) {
     checkValue(field, text, "one JSON object or array", JsonToken::isStructStart);
     return Payload.json(text);
+  }
+
+  /** Returns whether two payloads are the same but for JSON's spaces, escapes and order of keys. */
+  public boolean sameData(Payload one, Payload other) {
+    return one.equals(other)
+        || (one.kind() == Payload.Kind.JSON
+            && other.kind() == Payload.Kind.JSON
+            && JsonValues.equal(factory, one.asString(), other.asString()));
   }
 
   /** Returns an application's callback with its extra fields as they would be read from a body. */

@@ -52,12 +52,16 @@ public final class TimerRules {
   /**
    * Checks a request and returns its timer. Time is rounded up, so that it is never early.
    *
+   * <p>A series with an id and an {@code until} may be one that is live and in its last occurrence.
+   * Only its owner can tell, so it is returned even if its due time is {@link Schedule#NEVER}.
+   *
    * @param id the client's, or null to make one
    * @param traceparent dropped unless it is valid, as W3C Trace Context asks
    */
   public Timer accept(@Nullable String id, TimerSpec spec, @Nullable String traceparent) {
     Timer timer = acceptEdit(id, spec, traceparent);
-    if (timer.timeMillis() == Schedule.NEVER) {
+    if (timer.timeMillis() == Schedule.NEVER
+        && (id == null || spec.bounds().untilMillis() == null)) {
       throw ScheduleRules.neverFires(spec, timer.createdMillis());
     }
     return timer;

@@ -102,10 +102,11 @@ export const cancelTimer = (id) => call("DELETE", timerPath(id));
 /**
  * Uses the bulk route, which takes the id in the body: a browser cannot put every id in a header.
  * @param {string} json one timer
+ * @param {boolean} strict whether a warning, such as of a field left out, refuses the timer
  * @returns {Promise<string>} its id
  */
-export async function createTimer(json) {
-  const [result] = (await call("POST", "timers", `[${json}]`)).results;
+export async function createTimer(json, strict) {
+  const [result] = (await call("POST", "timers", `[${json}]`, PATIENCE_MILLIS, strict)).results;
   if (result.status !== 201) throw new ApiError(result.status, result.message);
   return result.id;
 }
@@ -118,10 +119,9 @@ const timerPath = (id) => `timer/${encodeURIComponent(id)}`;
  * @param {string} path
  * @param {string} [body]
  */
-async function call(method, path, body, patienceMillis = PATIENCE_MILLIS) {
+async function call(method, path, body, patienceMillis = PATIENCE_MILLIS, strict = false) {
   const headers = new Headers(body ? { "content-type": "application/json" } : {});
-  // A field that the node would only warn about and leave out is shown to the user as an error.
-  if (body) headers.set("prefer", "handling=strict");
+  if (strict) headers.set("prefer", "handling=strict");
   if (token.get()) headers.set("authorization", `Bearer ${token.get()}`);
   let response, text;
   try {

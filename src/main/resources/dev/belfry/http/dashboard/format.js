@@ -9,9 +9,6 @@ const UNITS = [
   ["s", 1000],
 ];
 
-/** @type {Record<string, number>} */
-const TYPED_UNITS = { ...Object.fromEntries(UNITS), m: 60_000, ms: 1 };
-
 const WHOLE = new Intl.NumberFormat("en");
 const ROUGH = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "long" });
@@ -53,23 +50,6 @@ export function relative(millis) {
   if (Math.abs(millis) < 1000) return "now";
   const length = duration(Math.round(Math.abs(millis) / 1000) * 1000);
   return millis > 0 ? `in ${length}` : `${length} ago`;
-}
-
-/** @param {string} text such as "90s" or "2h 30m" */
-export function parseDuration(text) {
-  let millis = 0;
-  const rest = text
-    .toLowerCase()
-    .replace(/(\d+(?:\.\d+)?)\s*(ms|min|[smhdy])/g, (_, amount, unit) => {
-      millis += Number(amount) * TYPED_UNITS[unit];
-      return "";
-    });
-  if (rest.trim() || millis < 1) {
-    throw new Error(
-      `“${text}” is not a delay. Write a number and a unit, such as 90s, 2h 30m or 7d.`,
-    );
-  }
-  return Math.round(millis);
 }
 
 /** @param {string} time in ISO 8601, to be shown in a `datetime-local` field */

@@ -2,10 +2,8 @@
 
 import { createTimer } from "./api.js";
 import { byId, update } from "./dom.js";
-import { parseDuration, reasonOf } from "./format.js";
+import { reasonOf } from "./format.js";
 import { go } from "./route.js";
-
-const MAX_TIMEOUT_MILLIS = 2 ** 31 - 1;
 
 const drawer = byId("create", HTMLDialogElement);
 const form = byId("create-form", HTMLFormElement);
@@ -13,6 +11,8 @@ const schedule = byId("schedule", HTMLSelectElement);
 const problem = byId("create-error", HTMLElement);
 
 let sending = false;
+/** The timer whose warning the user has just been shown. */
+let warnedOf = "";
 
 export function wireForm() {
   byId("timezone", HTMLInputElement).value = Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -38,12 +38,18 @@ function showSchedule() {
 
 async function send() {
   sending = true;
+  let json = "";
   try {
-    const id = await createTimer(timerJson());
+    json = timerJson();
+    const id = await createTimer(json, json !== warnedOf);
     drawer.close();
     go({ timer: id });
   } catch (error) {
-    update(problem, reasonOf(error));
+    const reason = reasonOf(error);
+    const warning = reason.split("strict reading refuses this warning: ").at(1);
+    const mayKeep = warning !== undefined && !warning.includes(" is ignored");
+    warnedOf = mayKeep ? json : "";
+    update(problem, mayKeep ? `Warning: ${warning}. Send it again to keep it as it is.` : reason);
   } finally {
     sending = false;
   }
@@ -57,13 +63,13 @@ function timerJson() {
     start: optional("start", Date.parse),
     until: optional("until", Date.parse),
     count: optional("count", Number),
-    jitter: optional("jitter", parseDuration),
-    expires: optional("expires", parseDuration),
+    jitter: optional("jitter", withUnit),
+    expires: optional("expires", withUnit),
     callback: {
       transport: field("transport"),
       method: field("method"),
       uri: field("uri"),
-      timeout: optional("callTimeout", parseDuration),
+      timeout: optional("callTimeout", withUnit),
     },
     onFailure: optional("onFailure", (uri) => ({ transport: "http", method: "post", uri })),
     tags: field("tags")
@@ -76,10 +82,20 @@ function timerJson() {
 
 function when() {
   if (schedule.value === "cron") return { cron: field("cron"), timezone: field("timezone") };
-  if (schedule.value === "every") return { every: parseDuration(field("every")) };
+  if (schedule.value === "every") return { every: withUnit(field("every")) };
   if (schedule.value === "at") return { at: new Date(field("at")).getTime() };
-  const timeout = parseDuration(field("timeout"));
-  return timeout > MAX_TIMEOUT_MILLIS ? { at: Date.now() + timeout } : { timeout };
+  return { timeout: withUnit(field("timeout")) };
+}
+
+/**
+ * The node reads durations. It would take a bare number for milliseconds, which nobody types.
+ * @param {string} text
+ */
+function withUnit(text) {
+  if (!Number.isNaN(Number(text))) {
+    throw new Error(`“${text}” needs a unit. Write a delay such as 90s, 2h 30m or 7d.`);
+  }
+  return text;
 }
 
 /** @param {string} text */

@@ -39,6 +39,22 @@ class TimerCommandTest {
   }
 
   @Test
+  void aCreateWithALongDelayCanBeRepeated() {
+    assertThat(timer("create", URI, "--in=30d", "--id=month").status()).isZero();
+    assertThat(timer("create", URI, "--in=30d", "--id=month").status()).isZero();
+    assertThat(timer("get", "month", "--json").out()).contains("\"timeout\":\"30d\"");
+  }
+
+  @Test
+  void aWarningFailsACreateOnlyIfAnOptionWouldBeLeftOut() {
+    Run warned = timer("create", URI, "--cron=0 0 9 ? * 2-6", "--count=3");
+
+    assertThat(warned.status()).isZero();
+    assertThat(warned.err()).contains("Quartz");
+    assertThat(timer("create", URI, "--cron=@daily", "--until=soon").status()).isOne();
+  }
+
+  @Test
   void declaresPatchesPausesAndResumesASeries() {
     String[] create = {
       "create",
