@@ -114,7 +114,8 @@ public record Pem(String path, String bytes) {
         return options;
       }
     } catch (Exception e) {
-      throw new IllegalArgumentException(key.path + " is not an unencrypted PEM key for " + path);
+      throw new IllegalArgumentException(
+          key.path + " is not an unencrypted PEM key, of RSA or EC, for " + path);
     }
     throw new IllegalArgumentException(key.path + " is not the key of the certificate in " + path);
   }

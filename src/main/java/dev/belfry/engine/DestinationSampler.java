@@ -4,6 +4,7 @@ import dev.belfry.codec.FormatException;
 import dev.belfry.engine.partition.DestinationHandler;
 import dev.belfry.engine.routing.PartitionRouter;
 import dev.belfry.timer.IndexKey;
+import dev.belfry.timer.command.DestinationCounts;
 import dev.belfry.timer.command.DestinationRule;
 import dev.belfry.timer.command.DestinationStatus;
 import dev.belfry.timer.command.DestinationSummary;
@@ -13,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,10 +27,12 @@ final class DestinationSampler {
   private static final long INTERVAL_MILLIS = 1_000;
 
   private final List<PartitionRouter> routers;
+  private final FailureStreaks streaks;
   private long nextMonotonic = Long.MIN_VALUE;
   private volatile DestinationSummary summary = DestinationSummary.EMPTY;
 
-  DestinationSampler(List<PartitionRouter> routers) {
+  DestinationSampler(List<PartitionRouter> routers, FailureStreaks streaks) {
+    this.streaks = streaks;
     this.routers = routers;
   }
 
@@ -45,29 +49,44 @@ final class DestinationSampler {
     List<DestinationHandler> owned =
         routers.stream().map(PartitionRouter::destinations).filter(Objects::nonNull).toList();
     try {
-      summary = new DestinationSummary(worst(owned), paused(owned), nowMillis);
+      List<DestinationSummary.Entry> worst =
+          worst(owned).stream().map(each -> withStreak(each, nowMillis, monotonicMillis)).toList();
+      summary = new DestinationSummary(worst, paused(owned), nowMillis);
     } catch (UncheckedIOException | FormatException e) {
       LOG.debug("The destinations cannot be read, and their metrics stay as they were", e);
     }
   }
 
-  private static List<DestinationStatus> worst(List<DestinationHandler> owned) {
+  private DestinationSummary.Entry withStreak(
+      DestinationStatus status, long nowMillis, long monotonicMillis) {
+    DestinationCounts counts = status.counts();
+    if (counts.retrying() > 0 && counts.lastErrorMillis() > 0) {
+      long agoMillis = Math.max(0, nowMillis - counts.lastErrorMillis());
+      streaks.failedAt(status.destination(), monotonicMillis - agoMillis);
+    }
+    return new DestinationSummary.Entry(
+        status, streaks.lengthMillis(status.destination(), monotonicMillis));
+  }
+
+  /** Those that are being retried come first, or old dead timers could hide a new failure. */
+  private List<DestinationStatus> worst(List<DestinationHandler> owned) {
     Map<String, Long> ranks = new HashMap<>();
     for (DestinationHandler partition : owned) {
       partition
           .worst(DestinationSummary.MOST)
           .forEach(rank -> ranks.merge(rank.id(), rank.timeMillis(), Long::sum));
     }
-    List<String> names =
+    if (ranks.isEmpty()) {
+      return List.of();
+    }
+    Stream<String> ranked =
         ranks.entrySet().stream()
             .map(each -> new IndexKey(each.getValue(), each.getKey()))
             .sorted()
             .limit(DestinationSummary.MOST)
-            .map(IndexKey::id)
-            .toList();
-    if (names.isEmpty()) {
-      return List.of();
-    }
+            .map(IndexKey::id);
+    List<String> names =
+        Stream.concat(ranked, streaks.latest(DestinationSummary.MOST).stream()).distinct().toList();
     Map<String, DestinationStatus> totals = new HashMap<>();
     for (DestinationHandler partition : owned) {
       partition
@@ -75,7 +94,13 @@ final class DestinationSampler {
           .statuses()
           .forEach(each -> totals.merge(each.destination(), each, DestinationStatus::plus));
     }
-    return totals.values().stream().sorted(Comparator.comparing(DestinationStatus::rank)).toList();
+    return totals.values().stream()
+        .filter(each -> each.counts().trouble() > 0)
+        .sorted(
+            Comparator.comparing((DestinationStatus each) -> each.counts().retrying() == 0)
+                .thenComparing(DestinationStatus::rank))
+        .limit(DestinationSummary.MOST)
+        .toList();
   }
 
   /** Every partition has every rule, so one is enough to ask. */

@@ -96,9 +96,15 @@ public final class Engine {
             new SharedLimits(self, clocks),
             environment.gateway(),
             environment.budgets());
+    var streaks = new FailureStreaks();
     dispatcher =
         new Dispatcher(
-            environment.gateway(), limiter, clocks, environment.timerThread(), this::report);
+            environment.gateway(),
+            limiter,
+            clocks,
+            environment.timerThread(),
+            this::report,
+            streaks::callEnded);
     ruleCopier = new DestinationRuleCopier(settings.partitions(), this::submitInternal);
     var context =
         new PartitionContext(
@@ -128,7 +134,7 @@ public final class Engine {
             routers.size(),
             this::submitInternal,
             feature -> health.format().refusal(feature));
-    destinations = new DestinationSampler(routers);
+    destinations = new DestinationSampler(routers, streaks);
     admission = new Admission(health, environment.budgets().requests());
   }
 

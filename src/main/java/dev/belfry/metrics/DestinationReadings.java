@@ -1,49 +1,22 @@
 package dev.belfry.metrics;
 
-import dev.belfry.spi.Outcome;
-import dev.belfry.timer.Destination;
-import dev.belfry.timer.Timer;
 import dev.belfry.timer.command.DestinationCounts;
-import dev.belfry.timer.command.DestinationStatus;
 import dev.belfry.timer.command.DestinationSummary;
-import dev.belfry.timer.command.TimerListener;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 
 /**
  * The metrics that name destinations, of which there are never more than {@link
- * DestinationSummary#MOST} for each. As a listener it remembers since when a destination has only
- * failed. Safe from any thread.
+ * DestinationSummary#MOST} for each.
  */
-final class DestinationReadings implements TimerListener {
-  private static final int MOST_FAILING = 4_096;
+final class DestinationReadings {
+  private DestinationReadings() {}
 
-  /** By {@link System#nanoTime}. Those that have not failed for longest are forgotten first. */
-  private final Map<String, Long> failingSince = new LinkedHashMap<>();
-
-  @Override
-  public synchronized void finished(Timer timer, Outcome outcome) {
-    boolean failed = outcome.kind() != Outcome.Kind.DELIVERED;
-    if (!failed && failingSince.isEmpty()) {
-      return;
-    }
-    String destination = Destination.of(timer.spec().callback());
-    Long since = failingSince.remove(destination);
-    if (failed) {
-      failingSince.put(destination, since == null ? System.nanoTime() : since);
-    }
-    if (failingSince.size() > MOST_FAILING) {
-      failingSince.remove(failingSince.keySet().iterator().next());
-    }
-  }
-
-  List<Reading> of(DestinationSummary summary) {
+  static List<Reading> of(DestinationSummary summary) {
     List<Reading> readings = new ArrayList<>();
-    for (DestinationStatus status : summary.worst()) {
-      String name = status.destination();
-      DestinationCounts counts = status.counts();
+    for (DestinationSummary.Entry entry : summary.worst()) {
+      String name = entry.status().destination();
+      DestinationCounts counts = entry.status().counts();
       readings.add(
           reading(
               "overdue",
@@ -61,7 +34,7 @@ final class DestinationReadings implements TimerListener {
           reading(
               "failing_seconds",
               "How long every attempt from this node has failed.",
-              failingSeconds(name),
+              entry.failingMillis() / 1e3,
               name));
     }
     summary.paused().stream()
@@ -80,11 +53,6 @@ final class DestinationReadings implements TimerListener {
             "Paused destinations, in the whole cluster.",
             summary.paused().size()));
     return readings;
-  }
-
-  private synchronized double failingSeconds(String destination) {
-    Long since = failingSince.get(destination);
-    return since == null ? 0 : (System.nanoTime() - since) / 1e9;
   }
 
   private static Reading reading(String name, String help, Number value, String destination) {

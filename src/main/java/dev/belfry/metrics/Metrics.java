@@ -33,7 +33,6 @@ public final class Metrics implements AutoCloseable {
   private final Vertx vertx;
   private final TimerCounters counters = new TimerCounters();
   private final Map<Integer, LongAdder> refusedByStatus = new ConcurrentHashMap<>();
-  private final DestinationReadings destinations = new DestinationReadings();
   private final LongAdder warned = new LongAdder();
   private final List<Supplier<List<Reading>>> sources = new CopyOnWriteArrayList<>();
 
@@ -79,14 +78,9 @@ public final class Metrics implements AutoCloseable {
     sources.add(() -> Readings.of(overview.get().format()));
   }
 
-  /** Returns the second listener to give to the engine, for {@link #watchDestinations}. */
-  public TimerListener destinationListener() {
-    return destinations;
-  }
-
   /** Publishes the worst destinations and the longest pauses. */
   public void watchDestinations(Supplier<DestinationSummary> summary) {
-    sources.add(() -> destinations.of(summary.get()));
+    sources.add(() -> DestinationReadings.of(summary.get()));
   }
 
   /** Publishes how many problems of each kind the node has. */

@@ -102,7 +102,6 @@ final class Wiring {
     var ids = new StickyIdGenerator(settings.engine().partitions(), readiness::overview);
     rules = new TimerRules(settings.rules(), host.clock(), ids);
     listeners.add(metrics.listener());
-    listeners.add(metrics.destinationListener());
     listeners.add(
         new FailureLog((delay, task) -> vertx.setTimer(delay.toMillis(), id -> task.run())));
     listeners.add(host.listener());

@@ -10,6 +10,7 @@ import dev.belfry.spi.Payload;
 import dev.belfry.testing.CertificateAuthority;
 import dev.belfry.testing.CertificateAuthority.Issued;
 import io.netty.handler.codec.http2.Http2Error;
+import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerRequest;
@@ -96,6 +97,18 @@ class Http2FaultsTest {
 
     assertThat(calls).allMatch(call -> call.outcome().kind() == DELIVERED);
     assertThat(versions).containsOnly(HttpVersion.HTTP_1_1);
+  }
+
+  @Test
+  void anAnswerThatIsNotTlsIsNotQuoted() {
+    var server =
+        rig.vertx
+            .createNetServer()
+            .connectHandler(socket -> socket.end(Buffer.buffer("HTTP/1.1 400 private text")));
+    uri = "https://127.0.0.1:" + TransportRig.join(server.listen(0, "127.0.0.1")).actualPort();
+
+    assertThat(post().reason())
+        .endsWith(": the answer is not TLS; if the server speaks plain HTTP, use http://");
   }
 
   @Test

@@ -59,6 +59,9 @@ final class BulkChange {
 
   /** Makes the change by its route. {@code asks} says whether it needs a yes. */
   void run(ApiCommand command, ApiClient api, Kind kind, FilterOptions filter, boolean asks) {
+    if (asks && !yes && !dryRun) {
+      filter.excludeLaterDeaths();
+    }
     LongSupplier count = () -> kind.call(api, filter.query("dryRun", "true"));
     run(
         command,

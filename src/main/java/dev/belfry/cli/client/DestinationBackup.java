@@ -32,13 +32,19 @@ final class DestinationBackup {
       return List.of();
     }
     List<String> lines = new ArrayList<>();
-    for (JsonNode each : api.read("/destinations?configured=true").path("destinations")) {
-      ObjectNode line =
-          Json.object()
-              .put("version", VERSION)
-              .put("destination", each.path("destination").asText());
-      lines.add(Json.text(line.setAll(controls(each))));
-    }
+    String cursor = null;
+    do {
+      JsonNode page =
+          api.read("/destinations" + ApiClient.query("configured", "true", "cursor", cursor));
+      for (JsonNode each : page.path("destinations")) {
+        ObjectNode line =
+            Json.object()
+                .put("version", VERSION)
+                .put("destination", each.path("destination").asText());
+        lines.add(Json.text(line.setAll(controls(each))));
+      }
+      cursor = page.path("cursor").textValue();
+    } while (cursor != null);
     return lines;
   }
 

@@ -25,6 +25,13 @@ abstract class DestinationChangeCommand extends ApiCommand {
   final void run(ApiClient api) {
     JsonNode now = send(api, destination, patch());
     print(now, () -> out().println(Printable.of(describe(now))));
+    if (now.path("paused").asBoolean()
+        && api.read("/timers" + ApiClient.query("destination", destination, "limit", "1"))
+            .path("timers")
+            .isEmpty()) {
+      warn(
+          "no pending, firing or dead timer calls it; check its scheme and port with belfry timer list");
+    }
   }
 
   static JsonNode send(ApiClient api, String destination, JsonNode patch) {

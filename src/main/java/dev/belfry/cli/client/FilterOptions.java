@@ -50,6 +50,13 @@ final class FilterOptions {
     return state == null && destination == null && !retrying && from == null && to == null;
   }
 
+  /** Leaves out the timers that die from now on, which a count made now cannot include. */
+  void excludeLaterDeaths() {
+    if (to == null && "dead".equals(state)) {
+      to = now.toString();
+    }
+  }
+
   /** Returns the query string, with further names and values in turn. */
   String query(@Nullable String... more) {
     List<@Nullable String> pairs =

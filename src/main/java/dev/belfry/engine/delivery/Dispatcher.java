@@ -27,6 +27,7 @@ public final class Dispatcher {
   private final Clocks clocks;
   private final Executor timerThread;
   private final Reporter reporter;
+  private final Observer observer;
   private final Set<Key> open = new HashSet<>();
   private List<InFlightDelivery> outbox = new ArrayList<>();
 
@@ -41,6 +42,12 @@ public final class Dispatcher {
     void report(int partition, Command.Report report, boolean deferrable, Runnable committed);
   }
 
+  /** Hears how each call has ended, unless this machine could not make it. */
+  @FunctionalInterface
+  public interface Observer {
+    void callEnded(String queue, boolean delivered, long monotonicMillis);
+  }
+
   private record Key(UUID deliveryId, long serial) {
     static Key of(Timer timer) {
       return new Key(timer.firing().deliveryId(), timer.totalAttempts());
@@ -52,7 +59,9 @@ public final class Dispatcher {
       DestinationLimiter limiter,
       Clocks clocks,
       Executor timerThread,
-      Reporter reporter) {
+      Reporter reporter,
+      Observer observer) {
+    this.observer = observer;
     this.gateway = gateway;
     this.limiter = limiter;
     this.clocks = clocks;
@@ -117,6 +126,9 @@ public final class Dispatcher {
             limiter.ended(queue, bytes);
             if (LocalShortage.is(outcome)) {
               limiter.pauseForShortage(queue, clocks.monotonicNanos());
+            } else {
+              observer.callEnded(
+                  queue, outcome.kind() == Outcome.Kind.DELIVERED, clocks.monotonicMillis());
             }
             Key key = Key.of(timer);
             long nowNanos = clocks.monotonicNanos();

@@ -10,9 +10,16 @@ import java.util.List;
  * @param takenMillis when this was read
  */
 public record DestinationSummary(
-    List<DestinationStatus> worst, List<DestinationRule> paused, long takenMillis) {
+    List<Entry> worst, List<DestinationRule> paused, long takenMillis) {
   /** How many destinations a metric may name. */
   public static final int MOST = 20;
 
   public static final DestinationSummary EMPTY = new DestinationSummary(List.of(), List.of(), 0);
+
+  /**
+   * One destination.
+   *
+   * @param failingMillis how long every call to it has failed, as far as this node knows
+   */
+  public record Entry(DestinationStatus status, long failingMillis) {}
 }

@@ -1,6 +1,8 @@
 package dev.belfry.transport.net;
 
+import com.google.common.base.Throwables;
 import dev.belfry.text.Excerpt;
+import io.netty.handler.ssl.NotSslRecordException;
 import java.util.regex.Pattern;
 
 /** Turns failures into the one line that users see in a timer's history. */
@@ -12,6 +14,11 @@ public final class ErrorText {
   private ErrorText() {}
 
   public static String of(Throwable failure) {
+    if (Throwables.getCausalChain(failure).stream()
+        .anyMatch(NotSslRecordException.class::isInstance)) {
+      // Netty's message quotes the receiver's answer, which not every reader may see.
+      return "the answer is not TLS; if the server speaks plain HTTP, use http://";
+    }
     String message = failure.getMessage();
     // The message of an Error, such as a missing class's name, says little without its type.
     return clean(message == null || failure instanceof Error ? failure.toString() : message);

@@ -73,13 +73,15 @@ export async function refreshDestinations(now) {
 }
 
 /**
- * The one in the address, or else the worst. It does not change under the user's pointer.
+ * The one in the address, or else the worst that is failing now. It does not change under the user's pointer.
  * @param {Destination[]} destinations
  */
 async function choose(destinations) {
   const held = card.matches(":hover, :focus-within") ? shown?.destination : undefined;
   const destination = route().destination || held;
-  if (!destination) return destinations.at(0);
+  if (!destination) {
+    return destinations.find((each) => each.retrying > 0 && !each.paused) ?? destinations.at(0);
+  }
   return (
     destinations.find((each) => each.destination === destination) ??
     // The listing below says what is wrong with a name that the node refuses.

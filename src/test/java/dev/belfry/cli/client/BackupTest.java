@@ -1,6 +1,7 @@
 package dev.belfry.cli.client;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -14,6 +15,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
@@ -43,6 +45,20 @@ class BackupTest {
   private Run importing(int port, String text, Charset charset) throws IOException {
     Path file = Files.writeString(dir.resolve("in.jsonl"), text, charset);
     return run(port, new ImportCommand(), file.toString());
+  }
+
+  @Test
+  void exportsMorePausesThanOnePageHolds() throws IOException {
+    Path file = dir.resolve("pauses.jsonl");
+    try (LiveNode node = new LiveNode(Map.of("cluster:partitions", 1))) {
+      String pause = "{\"version\":2,\"destination\":\"http://localhost:%d\",\"paused\":true}";
+      List<String> pauses = IntStream.range(1_000, 1_150).mapToObj(pause::formatted).toList();
+      importing(node.port(), String.join("\n", pauses), UTF_8);
+
+      run(node.port(), new ExportCommand(), file.toString());
+
+      assertThat(Files.readAllLines(file)).containsExactlyInAnyOrderElementsOf(pauses);
+    }
   }
 
   @Test

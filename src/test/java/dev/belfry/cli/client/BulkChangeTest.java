@@ -9,6 +9,7 @@ import io.vertx.core.http.HttpServerResponse;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -37,6 +38,35 @@ class BulkChangeTest {
       assertThat(cancel(node.port(), "", filter, "--to=1h", "--yes").out())
           .contains("cancelled: 0");
       assertThat(cancel(node.port(), "YES\n", filter).out()).contains("cancelled: 1");
+    }
+  }
+
+  @Test
+  void aTimerThatDiesAfterTheCountIsNotRemoved() {
+    List<String> requests = new CopyOnWriteArrayList<>();
+    server.answer(
+        (call, response) -> {
+          requests.add(call.uri());
+          response.end("{\"cancelled\":1}");
+        });
+
+    cancel(server.port(), "y\n", "--tag=shop", "--state=dead");
+
+    assertThat(requests).hasSize(2);
+    assertThat(requests.get(1)).contains("&to=");
+    assertThat(requests.get(0)).isEqualTo(requests.get(1) + "&dryRun=true");
+  }
+
+  @Test
+  void aPauseOfADestinationThatNoTimerCallsIsWarnedOf() {
+    try (LiveNode node = new LiveNode(Map.of())) {
+      String url = "--url=127.0.0.1:" + node.port();
+      String mistyped = server.uri("").replace("http:", "https:");
+      Run.of(new CreateCommand(), server.uri("/"), "--in=2h", url);
+
+      assertThat(Run.of(new DestinationChangeCommand.Pause(), mistyped, url).err())
+          .contains("check its scheme");
+      assertThat(Run.of(new DestinationChangeCommand.Pause(), server.uri(""), url).err()).isEmpty();
     }
   }
 
