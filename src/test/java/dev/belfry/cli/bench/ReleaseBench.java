@@ -26,8 +26,8 @@ final class ReleaseBench {
     for (Subject node : nodes) {
       ThroughputBench.warmUpBulk(rig, node);
     }
-    compare(rig, "creates", nodes, node -> node.createsPerSecond(64));
-    compare(rig, "bulk", nodes, node -> ThroughputBench.bulkPerSecond(rig, node));
+    compare(rig, "creates", 0.97, nodes, node -> node.createsPerSecond(64));
+    compare(rig, "bulk", 0.97, nodes, node -> ThroughputBench.bulkPerSecond(rig, node));
     nodes.forEach(node -> node.first().kill());
 
     // Fresh nodes, as herd has: the others are still compacting millions of timers.
@@ -36,7 +36,7 @@ final class ReleaseBench {
     List<Arrivals.Summary> herds = new ArrayList<>();
     List<HerdBench> benches =
         List.of(HerdBench.warmedUp(fresh.get(0), timers), HerdBench.warmedUp(fresh.get(1), timers));
-    compare(rig, "herd", benches, bench -> bench.deliveredPerSecond(timers, herds));
+    compare(rig, "herd", 0.95, benches, bench -> bench.deliveredPerSecond(timers, herds));
 
     rig.report.promises(herds);
     rig.report.none(
@@ -79,14 +79,15 @@ final class ReleaseBench {
     return rig.subject(List.of(rig.prepareNode(RELEASE.launcher()).start().awaitReady()));
   }
 
-  private static <T> void compare(BenchRig rig, String name, List<T> pair, Measurement<T> rate)
+  private static <T> void compare(
+      BenchRig rig, String name, double leastShare, List<T> pair, Measurement<T> rate)
       throws Exception {
     List<Samples> rates =
         rig.compare(pair.stream().<Callable<Double>>map(each -> () -> rate.of(each)).toList());
     rig.report.figure(name + ", this build", rates.get(0), Unit.PER_SECOND);
     rig.report.figure(name + ", release " + RELEASE, rates.get(1), Unit.PER_SECOND);
     Samples share = rates.get(0).over(rates.get(1));
-    rig.report.figure(name + ", of the release", share, Unit.PERCENT, Target.atLeast(0.9));
+    rig.report.figure(name + ", of the release", share, Unit.PERCENT, Target.atLeast(leastShare));
   }
 
   /** RocksDB never changes a table file, so a link is as good as a copy, and writes nothing. */
