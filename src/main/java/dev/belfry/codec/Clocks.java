@@ -19,6 +19,11 @@ public interface Clocks {
   /** Returns the wall clock, which says when timers are due. It may step either way. */
   long nowMillis();
 
+  /** Returns whether an application moves the wall clock by hand, so that its jumps are meant. */
+  default boolean isManual() {
+    return false;
+  }
+
   /** Returns a clock that only goes forward, from no particular start. */
   long monotonicNanos();
 

@@ -38,6 +38,8 @@ import org.jspecify.annotations.Nullable;
  * lost, and has a history of its own: a cluster that it joins merges its timers in.
  */
 public final class Salvage {
+  private static final String PARTIAL = "partial";
+
   private final Consumer<String> report;
   private final List<PartitionBuilder> builders = new ArrayList<>();
   private int partitions;
@@ -92,7 +94,7 @@ public final class Salvage {
     Path rocks = locate(folder);
     checkTarget(folder, target);
     // Until it is whole, no node takes it for its data.
-    Path partial = PrivateFolders.create(target).resolve("partial");
+    Path partial = PrivateFolders.create(target).resolve(PARTIAL);
     var salvage = new Salvage(report);
     Summary summary;
     try (RocksRescue source = RocksRescue.open(rocks, target);
@@ -117,6 +119,15 @@ public final class Salvage {
       entries.force(true);
     }
     return summary;
+  }
+
+  /** Refuses the target of a salvage that was cut off, on which a node would start empty. */
+  static void checkFinished(Path folder) throws IOException {
+    if (Files.notExists(folder.resolve(StorageSettings.ROCKSDB))
+        && RocksRescue.holdsData(folder.resolve(PARTIAL))) {
+      throw new IOException(
+          folder + " holds a salvage that did not finish; delete it, and run belfry salvage again");
+    }
   }
 
   private Summary read(RocksRescue source, StoreSurvey survey) {

@@ -38,6 +38,7 @@ public final class Storages {
             settings.path());
       }
       if (settings.backend().equals(StorageSettings.ROCKSDB)) {
+        Salvage.checkFinished(settings.path());
         return clustered
             ? RocksFolders.openAsMember(rocks, settings.memoryBytes(), problems)
             : RocksFolders.openAlone(rocks, settings.memoryBytes(), problems);

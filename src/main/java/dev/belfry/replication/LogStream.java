@@ -11,6 +11,9 @@ import java.util.function.Consumer;
  * own. A call that names another incarnation than the server's never stores or returns anything.
  */
 public interface LogStream {
+  /** How the reason begins when an append fails for want of storage. */
+  String STORAGE_FULL = "NATS's storage is full or failing";
+
   /** Asks the stream's leader where it ends, and creates the stream first if there is none. */
   void inspect(Consumer<Result<Extent>> then);
 

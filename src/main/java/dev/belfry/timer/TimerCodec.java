@@ -26,6 +26,9 @@ public final class TimerCodec {
   /** Format 1 writes this policy as one byte. It is frozen here, whatever the defaults become. */
   private static final RetryPolicy USUAL_RETRY = new RetryPolicy(12, 1_000, 3, 36_000_000);
 
+  private static final int ATTEMPT_BYTES = 16;
+  private static final int ROOM_TO_FAIL_BYTES = 96;
+
   private TimerCodec() {}
 
   /**
@@ -41,6 +44,39 @@ public final class TimerCodec {
         + spec.payload().size()
         + weight(spec.callback())
         + (onFailure == null ? 0 : weight(onFailure.callback()));
+  }
+
+  /**
+   * Returns roughly what {@link #weight} leaves out, besides the tags. Room for one failed attempt
+   * is counted from the start, since a timer that has been accepted must be able to fail.
+   */
+  public static int weightLeftOut(Timer timer) {
+    Callback callback = timer.spec().callback();
+    int attempts = 0;
+    for (int i = 0; i < timer.history().size(); i++) {
+      Attempt attempt = timer.history().get(i);
+      attempts +=
+          ATTEMPT_BYTES
+              + attempt.error().length()
+              + beyondAscii(attempt.error())
+              + beyondAscii(attempt.response());
+    }
+    return Math.max(attempts, ROOM_TO_FAIL_BYTES)
+        + timer.traceparent().length()
+        + (timer.spec().when() instanceof TimerSpec.Recurring series ? series.cron().length() : 0)
+        + callback.transport().length()
+        + callback.method().length()
+        + beyondAscii(callback.uri())
+        + 2 * callback.headers().size();
+  }
+
+  /** Returns at most how many more bytes than characters a text has in UTF-8. */
+  private static int beyondAscii(String text) {
+    int more = 0;
+    for (int i = 0; i < text.length(); i++) {
+      more += text.charAt(i) < 0x80 ? 0 : 2;
+    }
+    return more;
   }
 
   private static int responseWeight(List<Attempt> history) {

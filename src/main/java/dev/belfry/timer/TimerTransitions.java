@@ -203,6 +203,23 @@ public final class TimerTransitions {
         history);
   }
 
+  /** Keeps only the latest attempt, and none of the receiver's answer. */
+  public static Timer withLeastHistory(Timer timer) {
+    if (timer.history().isEmpty()) {
+      return timer;
+    }
+    Attempt last = timer.history().get(timer.history().size() - 1);
+    var bare =
+        new Attempt(last.startedMillis(), last.durationMillis(), last.status(), last.error());
+    return with(
+        timer,
+        timer.state(),
+        timer.firing(),
+        timer.timeMillis(),
+        timer.totalAttempts(),
+        List.of(bare));
+  }
+
   private static String error(Outcome outcome) {
     String reason = outcome.reason();
     if (outcome.kind() == Outcome.Kind.DELIVERED) {

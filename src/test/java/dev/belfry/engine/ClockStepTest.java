@@ -12,6 +12,8 @@ import dev.belfry.timer.Schedule;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerSpec;
+import dev.belfry.timer.command.Command;
+import dev.belfry.timer.command.Reply;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -90,6 +92,49 @@ class ClockStepTest {
         .map(Problems.Active::kind)
         .containsExactly(Problem.CLOCK_STEPPED);
     assertThat(rig.get("dead").state()).isEqualTo(State.DEAD);
+  }
+
+  @Test
+  void aBriefJumpAheadEndsNoSeriesAndExpiresNoTimer() {
+    TimerDraft.every(1_000).until(HOUR).create(rig, "series");
+    TimerDraft.after(HOUR / 2).expires(600_000).create(rig, "reminder");
+    rig.now += 2 * HOUR;
+    rig.pass(3_000);
+    rig.now -= 2 * HOUR;
+    rig.pass(2_000);
+    rig.calls.clear();
+    rig.pass(5_000);
+
+    assertThat(rig.calledIds()).hasSize(5).containsOnly("series");
+    assertThat(rig.get("reminder").state()).isEqualTo(State.PENDING);
+  }
+
+  @Test
+  void aJumpAheadThatLastsEndsAndExpiresThemWithNoLateCall() {
+    TimerDraft.every(1_000).until(HOUR).create(rig, "series");
+    TimerDraft.after(HOUR / 2).expires(600_000).create(rig, "reminder");
+    TimerDraft.after(HOUR).create(rig, "plain");
+    rig.now += 2 * HOUR;
+    rig.pass(1_000);
+    assertThat(rig.calledIds()).containsExactly("plain");
+    rig.pass(62_000);
+
+    assertThat(rig.calledIds()).containsExactly("plain", "series");
+    assertThat(rig.get("series").state()).isEqualTo(State.DELIVERED);
+    assertThat(rig.get("reminder").lastError()).isEqualTo(Timer.EXPIRED);
+  }
+
+  @Test
+  void aStartWithTheClockAheadDeletesNoDeadTimerInItsFirstHour() {
+    rig.receiver = call -> Outcome.giveUp("gone");
+    rig.create(rig.timer("dead", 0));
+    rig.now += 1_000 * HOUR;
+    rig.restart();
+    rig.pass(120_000);
+    assertThat(rig.get("dead").state()).isEqualTo(State.DEAD);
+
+    rig.pass(HOUR);
+    assertThat(rig.ask("dead", new Command.Get("dead"))).isEqualTo(new Reply.NotFound());
   }
 
   private void createSeries(String cron) {

@@ -71,6 +71,16 @@ class DamageIT {
   }
 
   @Test
+  void noNodeStartsOnASalvageThatWasCutOff() throws IOException {
+    try (BelfryProcess node = onSample()) {
+      Files.move(node.data().resolve("rocksdb"), node.data().resolve("partial"));
+
+      assertThat(node.start().awaitExit()).isEqualTo(1);
+      assertThat(node.output()).contains("salvage that did not finish");
+    }
+  }
+
+  @Test
   void aLoneNodeNamesADamagedTableAndServesTheRest() throws IOException {
     try (BelfryProcess node = onSample()) {
       Path table = DataFolders.largest(node.data(), ".sst");
@@ -82,6 +92,12 @@ class DamageIT {
       receiver.await(before + sample.live().size() - 40);
       awaitProblem(node, "storage_damaged", table.getFileName().toString());
       assertThat(node.get("/timers?limit=1000").statusCode()).isEqualTo(200);
+
+      Path backup = Files.writeString(folder.resolve("backup.jsonl"), "the last good one");
+      assertThat(run(1, "export", backup.toString(), "--url=" + node.url()))
+          .contains("may lack timers");
+      assertThat(backup).hasContent("the last good one");
+      assertThat(folder.resolve("backup.jsonl.incomplete")).exists();
     }
   }
 

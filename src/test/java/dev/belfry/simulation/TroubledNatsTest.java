@@ -3,12 +3,17 @@ package dev.belfry.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.belfry.problem.Problem;
+import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
+import dev.belfry.timer.RetryPolicy;
+import dev.belfry.timer.Timer;
+import dev.belfry.timer.TimerSpec;
 import dev.belfry.timer.command.Command;
 import dev.belfry.timer.command.Reply;
 import dev.belfry.timer.command.Timers;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -43,6 +48,57 @@ class TroubledNatsTest extends ClusterStory {
       assertThat(problems()).isEmpty();
     }
     assertThat(cluster.streams.overflows).isZero();
+  }
+
+  @Test
+  void longTagsCountTowardsTheStorage() {
+    startWithCapacity(2 << 20);
+    List<String> tags = IntStream.range(0, 16).mapToObj(i -> i + "x".repeat(250)).toList();
+
+    int kept = fill(id -> changed(timer(id, Payload.none()), tags, RetryPolicy.DEFAULT));
+    IntStream.range(0, kept).forEach(i -> cancel("n1", "t" + i));
+    cluster.world.run(5_000);
+
+    assertThat(cluster.streams.overflows).isZero();
+    assertThat(problems()).isEmpty();
+  }
+
+  @Test
+  void timersThatFailAgainAndAgainInAFullStoreDoNotOverflowIt() {
+    startWithCapacity(1 << 20);
+    var retry = new RetryPolicy(100, 1_000, 1, 1_000);
+    int kept = fill(id -> changed(timer(id, Payload.none()), List.of(), retry));
+    cluster.receiver =
+        call ->
+            call.end(
+                Outcome.retry("HTTP 500 Internal Server Error")
+                    .withResponse(cluster.world.now() + "x".repeat(240)));
+
+    IntStream.range(0, kept).forEach(i -> ask("n0", new Command.Fire("t" + i)));
+    cluster.world.run(20_000);
+
+    assertThat(((Reply.Found) get("n0", "t0")).timer().firing().attempts()).isGreaterThan(8);
+    assertThat(cluster.streams.overflows).isZero();
+  }
+
+  private void startWithCapacity(int bytes) {
+    cluster = new SimulatedCluster(1, false);
+    cluster.streams.capacityBytes = bytes;
+    start(cluster, 2);
+  }
+
+  /** Creates timers until one is refused, and returns how many were not. */
+  private int fill(Function<String, Timer> timers) {
+    int kept = 0;
+    while (ask("n0", new Command.Create(timers.apply("t" + kept), false)) instanceof Reply.Done) {
+      kept++;
+    }
+    return kept;
+  }
+
+  private static Timer changed(Timer timer, List<String> tags, RetryPolicy retry) {
+    TimerSpec spec = timer.spec();
+    return timer.withSpec(new TimerSpec(spec.when(), spec.callback(), spec.payload(), tags, retry));
   }
 
   @ParameterizedTest

@@ -2,6 +2,8 @@ package dev.belfry.cli.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.belfry.problem.Problem;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.http.HttpResponse;
@@ -12,6 +14,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -24,12 +27,18 @@ import picocli.CommandLine.Parameters;
       "It needs a write token, and masks nothing."
     })
 public final class ExportCommand extends ClientCommand {
+  private static final List<String> DAMAGE =
+      List.of(Problem.STORAGE_DAMAGED.label(), Problem.UNREADABLE_TIMERS.label());
+
   @Mixin private Target target = new Target();
 
   @Parameters(paramLabel = "FILE", arity = "0..1", description = "Default: standard output.")
   private Path file = Path.of("-");
 
   private long exported;
+
+  /** Why timers may be missing from what was written, or null. */
+  private @Nullable String damage;
 
   @Override
   void run() {
@@ -48,6 +57,9 @@ public final class ExportCommand extends ClientCommand {
       throw CommandFailure.cannot("write " + file, e);
     }
     note("Exported " + exported + (exported == 1 ? " timer." : " timers."));
+    if (damage != null) {
+      throw new CommandFailure("the export may lack timers: " + damage);
+    }
   }
 
   /** A failed export leaves the last good one in place. A temporary file is its owner's alone. */
@@ -57,7 +69,11 @@ public final class ExportCommand extends ClientCommand {
     try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
       export(api, Channels.newOutputStream(channel));
       channel.force(true);
-      Files.move(partial, path, StandardCopyOption.ATOMIC_MOVE);
+      Path target = damage == null ? path : Path.of(path + ".incomplete");
+      Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
+      if (damage != null) {
+        note("What could be read is in " + target + ".");
+      }
     } finally {
       Files.deleteIfExists(partial);
     }
@@ -82,6 +98,12 @@ public final class ExportCommand extends ClientCommand {
         progress.update("Exported " + exported);
         cursor = page.headers().firstValue("x-next-cursor").orElse(null);
       } while (cursor != null);
+    }
+    // A node leaves out what it cannot read, and reports that as a problem.
+    for (JsonNode problem : api.read("/cluster").path("problems")) {
+      if (DAMAGE.contains(problem.path("kind").asText())) {
+        damage = problem.path("message").asText();
+      }
     }
   }
 

@@ -40,6 +40,8 @@ public final class ClockMonitor {
 
   private final TrailingMinimum lastMinute;
   private final TrailingMinimum lastHours;
+  private final boolean manual;
+  private final long startMonotonic;
   private long monotonicMillis;
   private long offset;
   private long reviewMonotonic = Long.MIN_VALUE;
@@ -50,6 +52,8 @@ public final class ClockMonitor {
   public ClockMonitor(Clocks clocks, Problems problems) {
     this.problems = problems;
     monotonicMillis = clocks.monotonicMillis();
+    manual = clocks.isManual();
+    startMonotonic = monotonicMillis;
     offset = clocks.nowMillis() - monotonicMillis;
     lastMinute = new TrailingMinimum(30_000, monotonicMillis);
     lastHours = new TrailingMinimum(Duration.ofHours(1).toMillis(), monotonicMillis);
@@ -109,6 +113,16 @@ public final class ClockMonitor {
   public long surelyPassed(long nowMillis) {
     long earliest = earliestForRetentionMillis();
     return nowMillis - earliest > STEP_MILLIS ? earliest : nowMillis;
+  }
+
+  /** Returns the same, for what cannot wait an hour: it ignores jumps of the last half minute. */
+  public long probablyPassed(long nowMillis) {
+    return !manual && nowMillis - earliestMillis() > STEP_MILLIS ? earliestMillis() : nowMillis;
+  }
+
+  /** Returns for how long this node has watched its clock, which may have been wrong all along. */
+  public long watchedMillis() {
+    return manual ? Long.MAX_VALUE : monotonicMillis - startMonotonic;
   }
 
   private void review() {

@@ -4,6 +4,7 @@ import dev.belfry.engine.routing.PartitionCounts;
 import dev.belfry.engine.routing.PartitionRouter;
 import dev.belfry.logging.Loggers;
 import dev.belfry.replication.LogMetadata;
+import dev.belfry.replication.LogStream;
 import dev.belfry.replication.Position;
 import dev.belfry.replication.Replica;
 import dev.belfry.replication.Replica.Role;
@@ -107,7 +108,8 @@ final class PartitionOwnership {
   }
 
   boolean nearlyFull() {
-    return router.nearlyFull();
+    String problem = replica.problem();
+    return router.nearlyFull() || (problem != null && problem.startsWith(LogStream.STORAGE_FULL));
   }
 
   /** Returns whether the owner is stopping, and has nobody to hand over to yet. */

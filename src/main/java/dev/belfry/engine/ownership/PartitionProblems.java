@@ -26,7 +26,7 @@ final class PartitionProblems {
         Problem.NATS_STORAGE_LOW,
         message(
             ids(partitions, PartitionOwnership::nearlyFull),
-            "have nearly used their share of NATS's storage, and refuse new timers once they have; give NATS more, or cancel timers"));
+            "have used all or nearly all of their share of NATS's storage, and refuse new timers once they have; give NATS more, or cancel timers"));
     List<Integer> bare = ids(partitions, each -> each.sideStreamTrouble() != null);
     problems.set(
         Problem.NO_SIDE_STREAM,

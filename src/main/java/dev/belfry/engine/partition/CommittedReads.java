@@ -29,7 +29,7 @@ final class CommittedReads {
             store,
             context,
             new ImportMerger(log.state(), store, context, event -> {}),
-            new FiringFinisher(store, context, event -> {}),
+            new FiringFinisher(store, context, event -> {}, () -> false),
             event -> {});
     reads.forEach(read -> read.answer(handler.handle(read.command(), nowMillis)));
     requests.removeIf(Request::answered);

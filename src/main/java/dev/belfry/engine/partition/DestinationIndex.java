@@ -1,5 +1,6 @@
 package dev.belfry.engine.partition;
 
+import com.google.common.base.Utf8;
 import dev.belfry.storage.ChangeList;
 import dev.belfry.storage.KeyPrefixView;
 import dev.belfry.timer.Attempt;
@@ -7,7 +8,9 @@ import dev.belfry.timer.Destination;
 import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
+import dev.belfry.timer.TimerCodec;
 import dev.belfry.timer.command.DestinationCounts;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  * cancelled timers have none: their numbers are bounded, so a search reads them.
  *
  * <p>The index is built by id, in the background, so it covers exactly the timers before {@link
- * PartitionStats.IndexProgress#nextId}.
+ * PartitionStats.IndexProgress#nextId}. For the same timers it adds to the partition's size what
+ * format 1 leaves out of that, since only a walk can put a running total right.
  */
 final class DestinationIndex {
   /** Pending, and not retrying. */
@@ -62,12 +66,25 @@ final class DestinationIndex {
     update(timer, null, -1, changes);
   }
 
+  /** Takes a delivered or cancelled timer that is removed without having been read. */
+  void forget(String id, List<String> tags) {
+    PartitionStats.IndexProgress progress = stats.byDestination;
+    if (progress != null && covers(progress, id)) {
+      count(progress, -tagBytes(tags));
+    }
+  }
+
   private void update(Timer timer, @Nullable String queue, int sign, ChangeList changes) {
     PartitionStats.IndexProgress progress = stats.byDestination;
     boolean retrying = timer.retrying();
     boolean pending = timer.state() == State.PENDING;
     boolean dead = timer.state() == State.DEAD;
-    if (progress == null || !(pending || dead || retrying) || !covers(progress, timer.id())) {
+    if (progress == null || !covers(progress, timer.id())) {
+      return;
+    }
+    int leftOut = timer.state().live() || dead ? TimerCodec.weightLeftOut(timer) : 0;
+    count(progress, (long) sign * (leftOut + tagBytes(timer.spec().tags())));
+    if (!(pending || dead || retrying)) {
       return;
     }
     String destination =
@@ -80,8 +97,7 @@ final class DestinationIndex {
     if (pending && retrying) {
       bytes += write(RETRYING, "", key, sign, changes);
     }
-    progress.bytes += bytes;
-    stats.bytes += bytes;
+    count(progress, bytes);
     boolean overdue = pending && !timer.paused() && key.compareTo(progress.overdueBefore) < 0;
     if (overdue || retrying || dead) {
       String error = sign > 0 && (retrying || dead) ? timer.lastError() : null;
@@ -96,6 +112,20 @@ final class DestinationIndex {
               error == null ? "" : error,
               error == null ? 0 : failedMillis(timer)));
     }
+  }
+
+  private void count(PartitionStats.IndexProgress progress, long bytes) {
+    progress.bytes += bytes;
+    stats.bytes += bytes;
+  }
+
+  /** A tag is stored twice: in the timer, and in the key of its index entry. */
+  private static int tagBytes(List<String> tags) {
+    int bytes = 0;
+    for (int i = 0; i < tags.size(); i++) {
+      bytes += 2 * Utf8.encodedLength(tags.get(i));
+    }
+    return bytes;
   }
 
   private static boolean covers(PartitionStats.IndexProgress progress, String id) {

@@ -24,6 +24,7 @@ final class DueTimers {
   private final DestinationQueues queues;
   private final DestinationLimiter limiter;
   private final DestinationPauses pauses;
+  private final DoubtedTimers doubted;
   private boolean inHerd;
 
   /** What gathers the firings that commit together. */
@@ -48,12 +49,14 @@ final class DueTimers {
     this.queues = new DestinationQueues(context.dueBytes() / 2);
     this.limiter = context.limiter();
     this.pauses = new DestinationPauses(partition, store, queues, context);
+    this.doubted = new DoubtedTimers(context.clockMonitor(), window);
     window.startAt(store.stats().firstUnheld);
   }
 
   /** Reads ahead. The open batch must be empty. */
   void refill(long nowMillis) {
     pauses.pump(nowMillis);
+    doubted.review(nowMillis);
     window.refill(store, nowMillis);
     queues.refill(store);
   }
@@ -129,6 +132,9 @@ final class DueTimers {
     String own = Destination.queueName(timer.spec().callback());
     if (timer.timeMillis() > nowMillis || !own.equals(queue.name)) {
       window.add(indexKey, own); // The clock stepped back, or a replacement has the same time.
+      return;
+    }
+    if (doubted.take(timer, nowMillis)) {
       return;
     }
     if (nowMillis > timer.expiryMillis()) {

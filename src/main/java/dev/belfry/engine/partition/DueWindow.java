@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.belfry.timer.Footprint;
 import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.State;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +42,12 @@ final class DueWindow {
   /** Makes a new window pass over the timers before a key, which are not to be fired. */
   void startAt(IndexKey indexKey) {
     horizon = indexKey;
+  }
+
+  /** Has the timers from a key on read again. */
+  void rewindTo(IndexKey indexKey) {
+    horizon = IndexKey.min(horizon, indexKey);
+    List.copyOf(queues.tailMap(horizon).keySet()).forEach(this::drop);
   }
 
   void add(IndexKey indexKey, String queue) {

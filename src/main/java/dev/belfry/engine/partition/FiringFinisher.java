@@ -7,6 +7,7 @@ import dev.belfry.timer.State;
 import dev.belfry.timer.Timer;
 import dev.belfry.timer.TimerTransitions;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -21,9 +22,16 @@ final class FiringFinisher {
   private final TimerStore store;
   private final PartitionContext context;
   private final Consumer<Runnable> onCommit;
+  private final BooleanSupplier nearlyFull;
   private boolean behind;
 
-  FiringFinisher(TimerStore store, PartitionContext context, Consumer<Runnable> onCommit) {
+  /** Takes, last, whether the log is so short of room that timers must not grow. */
+  FiringFinisher(
+      TimerStore store,
+      PartitionContext context,
+      Consumer<Runnable> onCommit,
+      BooleanSupplier nearlyFull) {
+    this.nearlyFull = nearlyFull;
     this.store = store;
     this.context = context;
     this.onCommit = onCommit;
@@ -57,7 +65,10 @@ final class FiringFinisher {
    */
   void sweep(long nowMillis) {
     long earliestDue = store.stats().of(State.PENDING).head.timeMillis();
-    List<IndexKey> passed = store.expiries().poll(earliestDue, nowMillis, SWEEP_STEP);
+    List<IndexKey> passed =
+        store
+            .expiries()
+            .poll(earliestDue, context.clockMonitor().probablyPassed(nowMillis), SWEEP_STEP);
     behind = passed.size() == SWEEP_STEP;
     for (IndexKey entry : passed) {
       if (store.changes().size() >= Partition.BATCH_BYTES / 2) {
@@ -75,7 +86,8 @@ final class FiringFinisher {
   private void end(Timer old, Supplier<Timer> transition, Outcome outcome, long nowMillis) {
     Timer timer;
     try {
-      timer = transition.get();
+      Timer ended = transition.get();
+      timer = nearlyFull.getAsBoolean() ? TimerTransitions.withLeastHistory(ended) : ended;
     } catch (RuntimeException e) {
       // Such as a series whose time zone this Java does not know.
       store.unreadable().add(old.id(), e);

@@ -72,7 +72,7 @@ final class Housekeeping {
     cleaner.keepHistory(!nearlyFull);
     boolean hurried = !nearlyFull && (due.inHerd() || herdRounds > 0) && herdRounds < HERD_ROUNDS;
     if (!hurried && (newRound || cleaner.behind())) {
-      cleaner.sweep(context.clockMonitor().earliestForRetentionMillis());
+      cleaner.sweep(context.clockMonitor());
     }
     if (newRound || finisher.behind()) {
       finisher.sweep(nowMillis);

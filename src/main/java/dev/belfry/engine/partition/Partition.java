@@ -71,7 +71,7 @@ public final class Partition {
     store = new TimerStore(log.state(), window, log::servesDespiteDamage);
     due = new DueTimers(id, store, window, context);
     gate = sideCaller == null ? null : new SideGate(sideCaller, log, store, context);
-    finisher = new FiringFinisher(store, context, events::add);
+    finisher = new FiringFinisher(store, context, events::add, this::nearlyFull);
     handler =
         new CommandHandler(
             store,

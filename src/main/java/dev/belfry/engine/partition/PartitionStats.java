@@ -46,7 +46,7 @@ final class PartitionStats {
     /** The pending timers before this are counted as overdue. */
     IndexKey overdueBefore = IndexKey.START;
 
-    /** The index's share of {@link PartitionStats#bytes}. */
+    /** What the index has added to {@link PartitionStats#bytes}. */
     long bytes;
   }
 

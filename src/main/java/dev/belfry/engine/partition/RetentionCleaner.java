@@ -1,5 +1,6 @@
 package dev.belfry.engine.partition;
 
+import dev.belfry.engine.clock.ClockMonitor;
 import dev.belfry.timer.IndexKey;
 import dev.belfry.timer.State;
 import java.util.List;
@@ -7,6 +8,8 @@ import java.util.List;
 /** Forgets finished timers once they are too old or too many, oldest first and a few at a time. */
 final class RetentionCleaner {
   private static final List<State> FINISHED = List.of(State.DELIVERED, State.CANCELLED, State.DEAD);
+  private static final List<State> HISTORY = List.of(State.DELIVERED, State.CANCELLED);
+  private static final long TRUSTED_AFTER_MILLIS = 3_600_000;
   private static final int STEP = 512;
   private static final int READ_BYTES = 256 << 10;
 
@@ -38,10 +41,14 @@ final class RetentionCleaner {
   }
 
   /** Adds removals to an open batch that has no other changes to timers. */
-  void sweep(long nowMillis) {
+  void sweep(ClockMonitor clock) {
+    long nowMillis = clock.earliestForRetentionMillis();
+    // A machine may start with its clock far ahead, and a dead timer has not been delivered.
+    boolean trusted =
+        clock.watchedMillis() >= Math.min(settings.deadMillis(), TRUSTED_AFTER_MILLIS);
     steps = 0;
     readUntil = store.decodedBytes() + READ_BYTES;
-    for (State state : FINISHED) {
+    for (State state : trusted ? FINISHED : HISTORY) {
       long cutoff =
           nowMillis - (state == State.DEAD ? settings.deadMillis() : settings.keepMillis());
       long through = excess(state) > 0 ? Long.MAX_VALUE : cutoff;

@@ -261,7 +261,9 @@ final class TimerStore {
     try {
       In in = new In(value);
       long size = in.number();
-      removeFromIndexes(state, false, indexKey, in.list(In::text), size);
+      List<String> tags = in.list(In::text);
+      removeFromIndexes(state, false, indexKey, tags, size);
+      destinations.forget(indexKey.id(), tags);
       erase(indexKey.id());
     } catch (FormatException e) {
       removeUnreadable(indexKey.id());

@@ -11,6 +11,11 @@ public record SystemClocks(InstantSource wall) implements Clocks {
   }
 
   @Override
+  public boolean isManual() {
+    return !wall.equals(InstantSource.system());
+  }
+
+  @Override
   public long monotonicNanos() {
     return System.nanoTime();
   }

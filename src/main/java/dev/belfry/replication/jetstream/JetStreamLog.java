@@ -186,9 +186,7 @@ final class JetStreamLog implements LogStream {
       case NO_RESPONDERS -> "the partition's stream on NATS has no leader, or was deleted";
       case TIMEOUT -> "NATS did not answer in time; it may be electing a leader or overloaded";
       case JETSTREAM ->
-          STORAGE_ERRORS.contains(nats.code())
-              ? "NATS's storage is full or failing (" + detail + ")"
-              : detail;
+          STORAGE_ERRORS.contains(nats.code()) ? STORAGE_FULL + " (" + detail + ")" : detail;
     };
   }
 

@@ -6,9 +6,11 @@ import dev.belfry.problem.Problems;
 import dev.belfry.storage.DamagedStoreException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +42,12 @@ final class FolderWatch {
   private long restRounds;
   private @Nullable String missing;
 
+  /** The write-ahead log in use, and the greatest size that it was seen to have. */
+  private long logNumber = -1;
+
+  private long logBytes;
+  private volatile boolean replaced;
+
   FolderWatch(RocksStorage storage, Path folder, Problems problems, String advice) {
     this.storage = storage;
     this.folder = folder;
@@ -57,9 +65,15 @@ final class FolderWatch {
     Uninterruptibles.joinUninterruptibly(thread, Duration.ofSeconds(2));
   }
 
+  /** Says that the folder has been replaced by an empty one, whose logs count from the start. */
+  void startAnew() {
+    replaced = true;
+  }
+
   private void run() {
     do {
       try {
+        storage.noteDeleted(isDeleted());
         if (storage.damage() == null) {
           lookForMissingFiles();
           verifySomeTables();
@@ -69,13 +83,24 @@ final class FolderWatch {
       }
       report();
     } while (!Uninterruptibles.awaitUninterruptibly(stopped, ROUND_MILLIS, TimeUnit.MILLISECONDS));
+    try {
+      // The next start then does not depend on the log, whatever has happened to that.
+      storage.flush();
+    } catch (IOException e) {
+      LOG.debug("The write buffers stay in the log", e);
+    }
   }
 
-  private void report() {
+  /** Any thread. */
+  void reportDamage() {
     String damage = storage.damage();
     problems.set(
         Problem.STORAGE_DAMAGED,
         damage == null ? null : "the data in " + folder + " is damaged: " + damage + "; " + advice);
+  }
+
+  private void report() {
+    reportDamage();
     try {
       problems.set(Problem.STORAGE_REBUILT, DamagedFolders.describe(folder));
     } catch (IOException | UncheckedIOException e) {
@@ -83,14 +108,19 @@ final class FolderWatch {
     }
   }
 
+  private boolean isDeleted() throws IOException {
+    return Files.notExists(folder.resolve(RocksFiles.CURRENT))
+        && (Files.notExists(folder) || RocksFiles.list(folder, RocksFiles.LOG).isEmpty());
+  }
+
   /** RocksDB replaces its manifest as it goes, so that counts as missing only if it stays so. */
-  private void lookForMissingFiles() throws IOException {
+  void lookForMissingFiles() throws IOException {
     String before = missing;
     missing = null;
     storage.tables(); // This waits while the database is reopened, and fails while it is closed.
     try {
       RocksFiles.manifest(folder);
-      if (RocksFiles.list(folder, RocksFiles.LOG).isEmpty()) {
+      if (!followLog()) {
         replaceLog();
       }
     } catch (DamagedStoreException e) {
@@ -101,12 +131,41 @@ final class FolderWatch {
     }
   }
 
+  /**
+   * Returns whether the log in use is whole. RocksDB never deletes or shortens its newest log, and
+   * older ones lie beside that to be reused.
+   */
+  private boolean followLog() throws IOException {
+    if (replaced) {
+      replaced = false;
+      logNumber = -1;
+    }
+    List<Path> logs = RocksFiles.list(folder, RocksFiles.LOG);
+    if (logs.isEmpty()) {
+      return false;
+    }
+    Path newest = logs.get(logs.size() - 1);
+    long number = RocksFiles.number(newest);
+    long bytes = newest.toFile().length();
+    if (number < logNumber) {
+      return false;
+    }
+    if (number == logNumber && bytes < logBytes) {
+      // It may have been closed since the listing, which trims it.
+      return !logs.equals(RocksFiles.list(folder, RocksFiles.LOG));
+    }
+    logNumber = number;
+    logBytes = bytes;
+    return true;
+  }
+
   /** All that the log held is still in memory, and is safe again once that is in a table. */
   private void replaceLog() throws IOException {
     storage.flush();
-    if (!RocksFiles.list(folder, RocksFiles.LOG).isEmpty()) {
+    if (followLog()) {
       LOG.warn(
-          "The write-ahead log in {} was deleted; its contents were saved from memory", folder);
+          "The write-ahead log in {} was deleted or cut short; its contents were saved from memory",
+          folder);
     }
   }
 

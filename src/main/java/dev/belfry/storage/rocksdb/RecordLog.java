@@ -1,6 +1,7 @@
 package dev.belfry.storage.rocksdb;
 
 import java.io.ByteArrayOutputStream;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -96,6 +97,10 @@ final class RecordLog {
           continue;
         }
         readBlock(block, offset);
+      }
+    } catch (FileNotFoundException unopened) {
+      if (!RocksFiles.isBadSector(unopened)) {
+        throw unopened;
       }
     }
     return soundBytes;

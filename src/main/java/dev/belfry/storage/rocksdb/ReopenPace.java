@@ -24,10 +24,14 @@ final class ReopenPace {
 
   /** Returns whether to try now, and if so counts that as a try. */
   boolean isDue() {
+    // What is open still serves reads. A read-only folder would not open again, and a deleted one
+    // would open empty.
+    if (!Files.isWritable(folder.resolve(RocksFiles.CURRENT))) {
+      return false;
+    }
     long freeBytes = folder.toFile().getUsableSpace();
     boolean paused = System.nanoTime() - triedNanos >= PAUSE_NANOS;
-    // A folder that cannot be reached has no free space either.
-    boolean room = freeBytes >= ROOM_BYTES || !Files.isDirectory(folder);
+    boolean room = freeBytes >= ROOM_BYTES;
     if (tried && freeBytes < triedWithBytes + ROOM_BYTES && !(paused && room)) {
       return false;
     }

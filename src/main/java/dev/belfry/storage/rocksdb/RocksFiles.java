@@ -40,13 +40,25 @@ final class RocksFiles {
     }
   }
 
+  /** Returns whether the disk could not give a file's bytes, which is damage and no refusal. */
+  static boolean isBadSector(Exception failure) {
+    return String.valueOf(failure.getMessage()).contains("Input/output error");
+  }
+
   /** Returns the manifest that {@code CURRENT} names, once it is known to exist. */
   static Path manifest(Path folder) throws IOException {
     Path current = folder.resolve(CURRENT);
     if (Files.notExists(current)) {
       throw new DamagedStoreException(CURRENT + " is missing", null);
     }
-    String name = new String(Files.readAllBytes(current), ISO_8859_1);
+    String name;
+    try {
+      name = new String(Files.readAllBytes(current), ISO_8859_1);
+    } catch (IOException e) {
+      throw isBadSector(e)
+          ? new DamagedStoreException(CURRENT + " cannot be read: " + e.getMessage(), e)
+          : e;
+    }
     if (!name.matches("MANIFEST-\\d{1,18}\n")) {
       throw new DamagedStoreException(CURRENT + " is damaged: it names no manifest", null);
     }

@@ -34,7 +34,9 @@ public final class RocksFolders {
     }
     storage.scanPastDamage(key -> false);
     storage.watch(
-        problems, "timers stored there do not fire, so stop the node and " + salvage(folder));
+        problems,
+        "timers stored there do not fire, so run belfry export now, then stop the node and "
+            + salvage(folder));
     return storage;
   }
 

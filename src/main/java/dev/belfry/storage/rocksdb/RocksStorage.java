@@ -62,6 +62,7 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
   private volatile @Nullable FolderWatch watch;
   private volatile @Nullable String fault;
   private volatile @Nullable String damage;
+  private volatile boolean deleted;
 
   private RocksStorage(Path folder, long memoryBytes, boolean filters) {
     this.folder = folder;
@@ -178,6 +179,12 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
   }
 
   void write(WriteBatch changes, boolean durable) throws IOException {
+    // A member writes on until it has replaced its store, since its durable copy is on NATS.
+    if (deleted && bypass != null) {
+      throw new IOException(
+          folder
+              + " was deleted, and this process has the only copy; run belfry export before you stop it");
+    }
     try {
       if (fault != null && reopenPace.isDue()) {
         reopen();
@@ -216,6 +223,9 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
         damage = null;
       }
       reopen();
+      if (watch != null) {
+        watch.startAnew();
+      }
     } finally {
       lock.writeLock().unlock();
     }
@@ -285,7 +295,15 @@ public final class RocksStorage implements Storage, ReplaceableStore, BackwardSc
   synchronized void noteDamage(String found) {
     if (damage == null) {
       damage = found;
+      if (watch != null) {
+        watch.reportDamage(); // At once, so that a reader who has met it can find it reported.
+      }
     }
+  }
+
+  /** Notes whether the files in use are gone from the folder, so that no write would last. */
+  void noteDeleted(boolean gone) {
+    deleted = gone;
   }
 
   private boolean noteIfDamage(RocksDBException e) {

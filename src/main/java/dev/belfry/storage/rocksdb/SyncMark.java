@@ -61,7 +61,14 @@ final class SyncMark implements Closeable {
     if (Files.notExists(path)) {
       return null;
     }
-    ByteBuffer bytes = ByteBuffer.wrap(Files.readAllBytes(path));
+    ByteBuffer bytes = ByteBuffer.allocate(0);
+    try {
+      bytes = ByteBuffer.wrap(Files.readAllBytes(path));
+    } catch (IOException e) {
+      if (!RocksFiles.isBadSector(e)) {
+        throw e;
+      }
+    }
     if (bytes.limit() < BYTES || bytes.getInt(0) != checksum(bytes.array())) {
       LOG.warn("{} is damaged, so a loss of the very last writes would go unnoticed", path);
       return null;

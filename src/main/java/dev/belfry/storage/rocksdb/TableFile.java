@@ -60,7 +60,10 @@ final class TableFile implements AutoCloseable {
       return null;
     } catch (RocksDBException e) {
       // A flipped bit in the footer's version reads as a format that RocksDB does not support.
-      if (isDamage(e) || e.getStatus() == null || e.getStatus().getCode() != Status.Code.IOError) {
+      if (isDamage(e)
+          || RocksFiles.isBadSector(e)
+          || e.getStatus() == null
+          || e.getStatus().getCode() != Status.Code.IOError) {
         return file.getFileName() + " is damaged: " + e.getMessage();
       }
       throw new IOException(e.getMessage(), e);

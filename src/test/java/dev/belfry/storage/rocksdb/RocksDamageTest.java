@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import com.google.common.io.MoreFiles;
 import dev.belfry.problem.Problems;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.DamagedStoreException;
@@ -19,7 +20,11 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Damage that strikes, or is found, while a database is open. */
 class RocksDamageTest {
@@ -82,6 +87,72 @@ class RocksDamageTest {
     }
     try (RocksStorage storage = RocksStorage.open(rocks(), MEMORY_BYTES)) {
       assertThat(count(storage)).isEqualTo(100);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aLogInUseThatIsLostBesideAnOlderOneIsSavedFromMemory(boolean deleted) throws IOException {
+    try (RocksStorage storage = RocksStorage.open(rocks(), MEMORY_BYTES)) {
+      var watch = new FolderWatch(storage, rocks(), problems, "");
+      writeSome(storage);
+      storage.flush();
+      writeSome(storage);
+      watch.lookForMissingFiles();
+      List<Path> logs = RocksFiles.list(rocks(), RocksFiles.LOG);
+      assertThat(logs).hasSize(2);
+
+      if (deleted) {
+        Files.delete(logs.get(1));
+      } else {
+        Files.write(logs.get(1), new byte[10]);
+      }
+      watch.lookForMissingFiles();
+    }
+    try (RocksStorage storage = RocksStorage.open(rocks(), MEMORY_BYTES)) {
+      assertThat(count(storage)).isEqualTo(200);
+    }
+  }
+
+  @Test
+  void aPlannedStopLeavesNothingThatOnlyTheLogHas() throws IOException {
+    try (RocksStorage storage = RocksFolders.openAlone(rocks(), MEMORY_BYTES, problems)) {
+      writeSome(storage);
+    }
+    Files.write(DataFolders.largest(data, ".log"), new byte[0]);
+    try (RocksStorage storage = RocksStorage.open(rocks(), MEMORY_BYTES)) {
+      assertThat(count(storage)).isEqualTo(100);
+    }
+  }
+
+  @Test
+  void aLoneStoreWhoseFolderIsDeletedTakesNoWriteAndCanStillBeRead() throws IOException {
+    try (RocksStorage storage = RocksFolders.openAlone(rocks(), MEMORY_BYTES, problems)) {
+      writeSome(storage);
+      MoreFiles.deleteRecursively(rocks());
+
+      await()
+          .untilAsserted(
+              () ->
+                  assertThatThrownBy(() -> storage.write(none -> {}, true))
+                      .hasMessageContaining("belfry export"));
+      assertThat(count(storage)).isEqualTo(100);
+      assertThat(rocks()).doesNotExist();
+    }
+  }
+
+  /** The start of a process's own memory gives the error that a bad sector does. */
+  @EnabledOnOs(OS.LINUX)
+  @ParameterizedTest
+  @ValueSource(strings = {RocksFiles.CURRENT, SyncMark.NAME})
+  void aFileThatTheDiskCannotReadStopsNoSalvage(String name) throws IOException {
+    fillATable();
+    Files.delete(rocks().resolve(name));
+    Files.createSymbolicLink(rocks().resolve(name), Path.of("/proc/self/mem"));
+
+    try (RocksRescue rescue = RocksRescue.open(rocks(), data)) {
+      assertThat(count(rescue.storage())).isEqualTo(100);
+      assertThat(rescue.damage()).allMatch(line -> line.startsWith(name + " cannot be read"));
     }
   }
 
