@@ -175,6 +175,11 @@ public final class Nats {
     return cluster != null && !cluster.isEmpty();
   }
 
+  /** Whether the last server goes on counting the messages that a rollup has dropped as stored. */
+  public boolean miscountsStorage() {
+    return server.isOlderThanVersion("2.9.15");
+  }
+
   /** Tells the listener false when the connection is lost, and true when it is back. */
   public Subscription onConnectionChange(Consumer<Boolean> listener) {
     Context context = vertx.getOrCreateContext();

@@ -79,6 +79,11 @@ public final class JetStreamLogs {
                     "NATS keeps only one copy of this cluster's log, so no timer is accepted or"
                         + " fired while that server is down. Use three NATS servers in production.");
               }
+              if (nats.miscountsStorage()) {
+                LOG.warn(
+                    "Before version 2.9.15, NATS still counts the storage that a checkpoint frees as used,"
+                        + " so it fills up in time. Upgrade it, or restart each server whenever nats_storage_low is reported.");
+              }
               return null;
             })
         .recover(failure -> retry(failure).compose(waited -> checkOne(attempt + 1)));
