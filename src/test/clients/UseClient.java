@@ -3,6 +3,7 @@ import java.util.Map;
 import org.openapitools.client.ApiClient;
 import org.openapitools.client.ApiException;
 import org.openapitools.client.api.DefaultApi;
+import org.openapitools.client.model.BulkTimer;
 import org.openapitools.client.model.Callback;
 import org.openapitools.client.model.Retry;
 import org.openapitools.client.model.Timer;
@@ -42,8 +43,40 @@ final class UseClient {
             + api.listTimers(null, "java", null, null, null, null, null, null, null)
                 .getTimers()
                 .size());
+    declareAndHold(api, callback);
     api.cancelTimer(id);
     System.out.println("then " + api.getTimer(id).getState());
     System.out.println("members " + api.getCluster().getMembers().size());
+  }
+
+  private static void declareAndHold(DefaultApi api, Callback callback) throws ApiException {
+    BulkTimer declared =
+        new BulkTimer()
+            .id("java-report")
+            .every("90m")
+            .start("2090-01-02T09:00Z")
+            .until("2091-01-01T00:00Z")
+            .count(10)
+            .jitter("10m")
+            .expires("1h")
+            .callback(
+                new Callback()
+                    .transport("http")
+                    .method("post")
+                    .uri(callback.getUri())
+                    .timeout("5m"))
+            .onFailure(callback);
+    for (int i = 0; i < 2; i++) {
+      var results = api.createTimers(List.of(declared), true, null, null).getResults();
+      System.out.println("declared " + results.get(0).getStatus());
+    }
+    api.pauseTimer("java-report");
+    Timer held = api.getTimer("java-report");
+    System.out.printf(
+        "held %s %d %.0f %.0f%n",
+        held.getPaused(), held.getCount(), held.getJitter(), held.getExpires());
+    System.out.printf(
+        "calls %.0f %s%n", held.getCallback().getTimeout(), held.getOnFailure().getMethod());
+    api.resumeTimer("java-report");
   }
 }

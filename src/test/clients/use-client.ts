@@ -18,6 +18,27 @@ async function main(basePath: string, uri: string): Promise<void> {
   const patched = await api.patchTimer({ id: 'typescript', prefer, body: { data: 'new' } });
   console.log(`patched ${patched.data}`);
   console.log(`listed ${(await api.listTimers({ tag: 'typescript' })).timers.length}`);
+  const report = { id: 'typescript-report' };
+  const declared = {
+    ...report,
+    every: '90m',
+    start: '2090-01-02T09:00Z',
+    until: '2091-01-01T00:00Z',
+    count: 10,
+    jitter: '10m',
+    expires: '1h',
+    callback: { ...shared.callback, timeout: '5m' },
+    onFailure: shared.callback,
+  };
+  for (let i = 0; i < 2; i++) {
+    const { results } = await api.createTimers({ bulkTimer: [declared], upsert: true });
+    console.log(`declared ${results[0].status}`);
+  }
+  await api.pauseTimer(report);
+  const held = await api.getTimer(report);
+  console.log(`held ${held.paused} ${held.count} ${held.jitter} ${held.expires}`);
+  console.log(`calls ${held.callback.timeout} ${held.onFailure?.method}`);
+  await api.resumeTimer(report);
   await api.cancelTimer({ id });
   console.log(`then ${(await api.getTimer({ id })).state}`);
   console.log(`members ${(await api.getCluster()).members.length}`);

@@ -2,7 +2,15 @@
 
 import sys
 
-from openapi_client import ApiClient, Callback, Configuration, DefaultApi, Retry, TimerFields
+from openapi_client import (
+    ApiClient,
+    BulkTimer,
+    Callback,
+    Configuration,
+    DefaultApi,
+    Retry,
+    TimerFields,
+)
 
 
 def main(url: str, uri: str) -> None:
@@ -25,6 +33,25 @@ def main(url: str, uri: str) -> None:
     api.replace_timer(prefer, "python", series, upsert=True)
     print("patched", api.patch_timer(prefer, "python", {"data": "new"}).data)
     print("listed", len(api.list_timers(tag="python").timers))
+    slow = Callback(transport="http", method="post", uri=uri, timeout="5m")
+    declared = BulkTimer(
+        id="python-report",
+        every="90m",
+        start="2090-01-02T09:00Z",
+        until="2091-01-01T00:00Z",
+        count=10,
+        jitter="10m",
+        expires="1h",
+        callback=slow,
+        on_failure=callback,
+    )
+    for _ in range(2):
+        print("declared", api.create_timers([declared], upsert=True).results[0].status)
+    api.pause_timer("python-report")
+    held = api.get_timer("python-report")
+    print("held", str(held.paused).lower(), held.count, held.jitter, held.expires)
+    print("calls", held.callback.timeout, held.on_failure.method)
+    api.resume_timer("python-report")
     api.cancel_timer(timer_id)
     print("then", api.get_timer(timer_id).state)
     print("members", len(api.get_cluster().members))

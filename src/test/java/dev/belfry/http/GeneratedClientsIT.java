@@ -97,6 +97,10 @@ class GeneratedClientsIT {
             "retry 2 7000",
             "patched new",
             "listed 2",
+            "declared 201",
+            "declared 200",
+            "held true 10 600000 3600000",
+            "calls 300000 post",
             "then cancelled",
             "members 1");
   }
