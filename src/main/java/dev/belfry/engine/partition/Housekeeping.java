@@ -18,6 +18,8 @@ final class Housekeeping {
    */
   private static final int HERD_ROUNDS = 30;
 
+  private static final int IDLE_ROUNDS = 16;
+
   /** What a former owner is allowed, beyond a call's deadline, to get its report here. */
   private static final long REPORT_MILLIS = 3_000;
 
@@ -36,6 +38,7 @@ final class Housekeeping {
   private long nextRoundMonotonic;
   private long lastRoundMillis;
   private int herdRounds;
+  private long rounds;
 
   Housekeeping(
       int partition,
@@ -96,7 +99,12 @@ final class Housekeeping {
     nextRoundMonotonic =
         monotonicMillis + ROUND_MILLIS - Math.floorMod(monotonicMillis - phaseMillis, ROUND_MILLIS);
     lastRoundMillis = nowMillis;
-    store.findHead(State.PENDING);
+    // While nothing is due, the head only saves scans some tombstones, and finding it reads the
+    // disk.
+    if (rounds++ % IDLE_ROUNDS == 0
+        || store.stats().of(State.PENDING).head.timeMillis() <= nowMillis + ROUND_MILLIS) {
+      store.findHead(State.PENDING);
+    }
     store.findHead(State.FIRING);
     due.skipHeld(nowMillis);
     boolean inHerd = due.pollHerd();

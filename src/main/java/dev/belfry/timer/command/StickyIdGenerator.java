@@ -32,7 +32,9 @@ public final class StickyIdGenerator implements LongFunction<String> {
     int first = choose(nowMillis / TURN_MILLIS);
     int run = Math.max(1, partitions / MOST_CHOICES);
     return Ids.timerId(
-        nowMillis, partitions, partition -> Math.floorMod(partition - first, partitions) < run);
+        nowMillis,
+        partitions,
+        partition -> (partition < first ? partition + partitions : partition) - first < run);
   }
 
   private int choose(long turn) {
