@@ -169,7 +169,8 @@ public final class Times {
     }
     if (zone == null) {
       throw new IllegalArgumentException(
-          subject + " is a date alone: give a timezone, or add a time of day and an offset");
+          subject
+              + " is a date alone: add a time of day and an offset, as in T00:00Z, or give a timer a timezone");
     }
     return time.date().atStartOfDay(zone).toInstant();
   }
@@ -199,7 +200,7 @@ public final class Times {
   private static Instant resolve(String subject, LocalDateTime local, @Nullable ZoneId zone) {
     if (zone == null) {
       throw new IllegalArgumentException(
-          subject + " has no offset: add one, such as Z or +01:00, or give a timezone");
+          subject + " has no offset: add one, such as Z or +01:00, or give a timer a timezone");
     }
     ZoneOffsetTransition change = zone.getRules().getTransition(local);
     if (change == null) {
