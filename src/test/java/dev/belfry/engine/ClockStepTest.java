@@ -83,6 +83,21 @@ class ClockStepTest {
   }
 
   @Test
+  void thatRetryComesSoonEvenIfItsTimerWasPausedAtTheCorrection() {
+    rig.receiver = call -> null;
+    rig.create(rig.timer("a", 0));
+    rig.ask("a", new Command.SetPaused("a", true));
+    rig.now += 2 * HOUR;
+    rig.call(0).end(Outcome.retry("busy"));
+    rig.settle();
+    rig.now -= 2 * HOUR;
+    rig.pass(2_000);
+    rig.ask("a", new Command.SetPaused("a", false));
+    rig.pass(2_000);
+    assertThat(rig.calls).hasSize(2);
+  }
+
+  @Test
   void aJumpAheadIsReportedAndDeletesNoDeadTimer() {
     rig.receiver = call -> Outcome.giveUp("gone");
     rig.create(rig.timer("dead", 0));

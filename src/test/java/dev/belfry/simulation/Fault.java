@@ -26,6 +26,12 @@ enum Fault {
         node.process.freeze();
         loseServer(cluster, node);
       }),
+  SERVER_SPLIT(
+      (cluster, node) -> {
+        if (cluster.streams.servers > 1 && cluster.streams.vanished < 0) {
+          cluster.splitOff(cluster.streams.anyServer());
+        }
+      }),
   SIDE_DELETED((cluster, node) -> cluster.streams.deleteSide(anyPartition(cluster))),
   SIDE_PURGED((cluster, node) -> cluster.streams.purgeSide(anyPartition(cluster))),
   METADATA_LEADER_LOST((cluster, node) -> cluster.streams.metadataLeaderLost = true),

@@ -81,6 +81,27 @@ final class SimulatedCluster {
     }
   }
 
+  /**
+   * Cuts a NATS server off from its peers. Its nodes still hear themselves and each other, but
+   * reach no stream, until their keepalives or JetStream's failures make them move.
+   */
+  void splitOff(int server) {
+    streams.vanish(server);
+    for (SimulatedNode node : nodes()) {
+      if (node.server == server && node.process.onNats && node.process.side == 0) {
+        node.process.side = 1;
+        node.server = (server + 1) % streams.servers;
+        node.process.after(
+            world.between(300, 3_500),
+            () -> {
+              node.process.side = 0;
+              node.process.onNats = false;
+              node.reconnect();
+            });
+      }
+    }
+  }
+
   /** Sets {@code cluster:format} for the nodes that start from now on. */
   void allowFormat(int format) {
     settings = EngineSettings.from(given.with("cluster:format", format));

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The partition stores the latest clock reading that any was scheduled from. When the clock is
  * behind that, whichever node owns the partition by then, the due index is walked in the
- * background.
+ * background, and then that of the paused timers.
  */
 final class ClockStepRepair {
   private static final int STEP = 256;
@@ -40,6 +40,7 @@ final class ClockStepRepair {
   private long latestMillis;
   private long nowMillis;
   private @Nullable IndexKey cursor;
+  private boolean inPaused;
   private long startedMillis;
   private long stepMillis;
   private long throughMillis;
@@ -63,6 +64,7 @@ final class ClockStepRepair {
     long behind = latestMillis - now;
     if (behind > ClockMonitor.STEP_MILLIS && (cursor == null || now < startedMillis)) {
       cursor = new IndexKey(now, "");
+      inPaused = false;
       startedMillis = now;
       stepMillis = behind - LEAD_MILLIS;
       throughMillis =
@@ -96,12 +98,8 @@ final class ClockStepRepair {
     }
     resumeMonotonic = monotonicMillis + PAUSE_MILLIS;
     List<IndexKey> keys = new ArrayList<>();
-    timers.scan(
-        State.PENDING,
-        "",
-        from,
-        throughMillis,
-        (key, queue) -> keys.add(key) && keys.size() <= STEP);
+    timers.scanPending(
+        inPaused, from, throughMillis, (key, queue) -> keys.add(key) && keys.size() <= STEP);
     for (int i = 0; i < keys.size(); i++) {
       if (i == STEP || timers.changes().size() >= Partition.BATCH_BYTES / 2) {
         cursor = keys.get(i);
@@ -114,6 +112,11 @@ final class ClockStepRepair {
           timers.put(timer, moved);
         }
       }
+    }
+    if (!inPaused) {
+      inPaused = true;
+      cursor = new IndexKey(startedMillis, "");
+      return PAUSE_MILLIS;
     }
     cursor = null;
     store(nowMillis, timers.changes());

@@ -275,11 +275,24 @@ final class TimerStore {
    * pending ones that are paused are left out.
    */
   void scan(State state, String tag, IndexKey from, long throughMillis, Visitor visitor) {
-    IndexKey head = stats.of(state).head;
+    scan(Keys.index(state, tag), stats.of(state).head, from, throughMillis, visitor);
+  }
+
+  /** The same for all pending timers that are paused, or for all that are not. */
+  void scanPending(boolean paused, IndexKey from, long throughMillis, Visitor visitor) {
+    scan(
+        index(State.PENDING, paused, ""),
+        statsOf(State.PENDING, paused).head,
+        from,
+        throughMillis,
+        visitor);
+  }
+
+  private void scan(
+      byte[] index, IndexKey head, IndexKey from, long throughMillis, Visitor visitor) {
     if (head.timeMillis() > throughMillis || head.timeMillis() == Long.MAX_VALUE) {
       return;
     }
-    byte[] index = Keys.index(state, tag);
     long endMillis = throughMillis == Long.MAX_VALUE ? throughMillis : throughMillis + 1;
     region.scan(
         Keys.entry(index, from.compareTo(head) < 0 ? head : from),
