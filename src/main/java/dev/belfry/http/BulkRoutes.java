@@ -29,7 +29,7 @@ final class BulkRoutes {
   private final ApiServices services;
   private final TimerRules rules;
   private final TimerIntake intake;
-  private final RoundTrips roundTrips;
+  private final EchoedPuts echoedPuts;
   private final Exchange.Limit limit;
   private final BulkAdmission admission = new BulkAdmission(System::nanoTime);
 
@@ -42,7 +42,7 @@ final class BulkRoutes {
     this.services = services;
     rules = services.rules();
     intake = new TimerIntake(services);
-    roundTrips = new RoundTrips(services.timers());
+    echoedPuts = new EchoedPuts(services.timers());
     limit = new Exchange.Limit(maxBulkBytes, "the request", "limits:bulk");
   }
 
@@ -55,7 +55,7 @@ final class BulkRoutes {
         (bulk, index) -> newItem(bulk, index, upsert, options),
         item ->
             upsert && !item.generatedId()
-                ? roundTrips.put(item, true)
+                ? echoedPuts.put(item, true)
                 : intake.create(item, options));
   }
 
@@ -151,7 +151,7 @@ final class BulkRoutes {
             Future<?> turn =
                 reads.size() < READS_AT_ONCE ? Future.succeededFuture() : reads.remove();
             Future<Accepted> read =
-                turn.transform(done -> roundTrips.resolve(exchange, echo)).map(this::count);
+                turn.transform(done -> echoedPuts.resolve(exchange, echo)).map(this::count);
             reads.add(read);
             items.set(index, read.compose(this::checked));
           });

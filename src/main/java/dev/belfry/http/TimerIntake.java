@@ -68,7 +68,7 @@ final class TimerIntake {
       boolean generatedId,
       Future<Void> check,
       Warnings warnings,
-      RoundTrips.@Nullable Amendment amendment)
+      EchoedPuts.@Nullable Amendment amendment)
       implements Reading {}
 
   /** An echo, or a body with masks, whose meaning depends on the timer that has its id. */
@@ -210,7 +210,7 @@ final class TimerIntake {
     Timer timer = body.applyPause(rules.accept(id, spec, options.traceparent()));
     rules.warn(timer, warnings);
     var amendment =
-        body.echo() == null || stored == null ? null : RoundTrips.Amendment.of(stored, timer);
+        body.echo() == null || stored == null ? null : EchoedPuts.Amendment.of(stored, timer);
     return new Accepted(timer, id == null, check(timer), warnings, amendment);
   }
 

@@ -27,7 +27,7 @@ final class TimerRoutes {
   private final PathPrefix prefix;
   private final Timers timers;
   private final TimerIntake intake;
-  private final RoundTrips roundTrips;
+  private final EchoedPuts echoedPuts;
   private final Exchange.Limit limit;
 
   TimerRoutes(ApiServices services, PathPrefix prefix) {
@@ -35,7 +35,7 @@ final class TimerRoutes {
 
     timers = services.timers();
     intake = new TimerIntake(services);
-    roundTrips = new RoundTrips(timers);
+    echoedPuts = new EchoedPuts(timers);
     limit =
         new Exchange.Limit(
             services.rules().settings().maxTimerBytes(), "the timer", "limits:timer");
@@ -66,7 +66,7 @@ final class TimerRoutes {
         intake.options(exchange.request()),
         read ->
             exchange.await(
-                roundTrips.put(read, upsert),
+                echoedPuts.put(read, upsert),
                 reply ->
                     stored(
                         exchange, reply, read, upsert && reply instanceof Reply.Done ? 201 : 200)));
@@ -145,7 +145,7 @@ final class TimerRoutes {
           TimerIntake.Reading reading = intake.single(JsonText.decode(body), id, options);
           if (reading instanceof TimerIntake.Unresolved echo) {
             exchange.await(
-                roundTrips.resolve(exchange, echo), read -> checked(exchange, read, then));
+                echoedPuts.resolve(exchange, echo), read -> checked(exchange, read, then));
           } else {
             checked(exchange, (TimerIntake.Accepted) reading, then);
           }

@@ -24,7 +24,7 @@ public final class Loggers {
           Map.entry("engine.ownership.OwnershipManager", "engine.Council"),
           Map.entry("engine.partition.ImportMerger", "partition.Adopter"),
           Map.entry("engine.routing.PartitionRouter", "engine.Seat"),
-          Map.entry("engine.runtime.ClusterLink", "engine.ClusterLink"),
+          Map.entry("engine.runtime.NatsClusterGateway", "engine.ClusterLink"),
           Map.entry("engine.runtime.TimerThread", "engine.TimerThread"),
           Map.entry("http.ErrorReporter", "http.Failures"),
           Map.entry("nats.Reconnector", "nats.Dialer"),

@@ -8,7 +8,7 @@ import dev.belfry.cluster.membership.MembershipVerticle;
 import dev.belfry.cluster.ring.RingVerticle;
 import dev.belfry.cluster.vertx.ClusteredVertx;
 import dev.belfry.config.StartException;
-import dev.belfry.engine.runtime.ClusterLink;
+import dev.belfry.engine.runtime.NatsClusterGateway;
 import dev.belfry.metrics.Metrics;
 import dev.belfry.nats.Nats;
 import dev.belfry.problem.Problem;
@@ -43,7 +43,7 @@ final class ClusterBootstrap {
       CallDispatcher channel,
       EventBus eventBus,
       SharedData sharedData,
-      ClusterLink.@Nullable ClusterServices link,
+      NatsClusterGateway.@Nullable ClusterServices link,
       @Nullable SkyringEvents events) {}
 
   /** {@code progress} is told what the start is waiting for. */
@@ -101,7 +101,8 @@ final class ClusterBootstrap {
     var keepalives = new Keepalives(nats, self.identity(), settings.engine().failoverTimeout());
     sequence.onStop("keepalives", keepalives::close);
     var link =
-        new ClusterLink.ClusterServices(name, nats, cluster.channel(), ring, keepalives, logs);
+        new NatsClusterGateway.ClusterServices(
+            name, nats, cluster.channel(), ring, keepalives, logs);
     return new Joined(
         ring, cluster.channel(), cluster.eventBus(), cluster.sharedData(), link, events);
   }

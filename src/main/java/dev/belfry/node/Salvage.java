@@ -7,8 +7,8 @@ import dev.belfry.engine.partition.PartitionBuilder;
 import dev.belfry.engine.runtime.SystemClocks;
 import dev.belfry.problem.Problems;
 import dev.belfry.replication.ReplicaCatalog;
+import dev.belfry.replication.SalvageSurvey;
 import dev.belfry.replication.StoreHeader;
-import dev.belfry.replication.StoreSurvey;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.PrivateFolders;
 import dev.belfry.storage.StorageSettings;
@@ -80,7 +80,7 @@ public final class Salvage {
   public static Summary check(Path folder, Consumer<String> report) throws IOException {
     Path scratch = Path.of(System.getProperty("java.io.tmpdir"));
     try (RocksRescue source = RocksRescue.open(locate(folder), scratch)) {
-      return new Salvage(report).read(source, StoreSurvey.of(source.storage()));
+      return new Salvage(report).read(source, SalvageSurvey.of(source.storage()));
     }
   }
 
@@ -99,7 +99,7 @@ public final class Salvage {
     Summary summary;
     try (RocksRescue source = RocksRescue.open(rocks, target);
         Storage copy = RocksFolders.openAlone(partial, 64 << 20, new Problems())) {
-      StoreSurvey survey = StoreSurvey.of(source.storage());
+      SalvageSurvey survey = SalvageSurvey.of(source.storage());
       StoreHeader header =
           Objects.requireNonNullElse(
               survey.header(), new StoreHeader(Feature.NEWEST_FORMAT, partitions, ""));
@@ -130,7 +130,7 @@ public final class Salvage {
     }
   }
 
-  private Summary read(RocksRescue source, StoreSurvey survey) {
+  private Summary read(RocksRescue source, SalvageSurvey survey) {
     for (String damage : source.damage()) {
       damagedPlaces++;
       report.accept("damaged: " + damage);
@@ -139,7 +139,7 @@ public final class Salvage {
       damagedPlaces++;
       report.accept("damaged: the record of the partition count and the cluster's name is lost");
     }
-    for (StoreSurvey.Region region : survey.regions()) {
+    for (SalvageSurvey.Region region : survey.regions()) {
       if (region.partition().isEmpty()) {
         damagedPlaces++;
         report.accept("damaged: the record of a partition is lost; its timers are still read");

@@ -24,8 +24,8 @@ final class CheckpointPolicy {
   }
 
   /** Returns whether batches must wait for the checkpoint under way to get further. */
-  static boolean holdsBatches(Checkpoint running, long stateBytes, long capacityBytes) {
-    return running.phase() != Checkpoint.Phase.DONE
+  static boolean holdsBatches(CheckpointProgress running, long stateBytes, long capacityBytes) {
+    return running.phase() != CheckpointProgress.Phase.DONE
         && stateBytes > maxStateBytes(capacityBytes) / 2
         && running.freshBytes() > running.copiedBytes() / 4;
   }
@@ -36,7 +36,8 @@ final class CheckpointPolicy {
    *
    * @param sinceLastMillis how long ago the last one ended
    */
-  static boolean isDue(Checkpoint last, long stateBytes, long capacityBytes, long sinceLastMillis) {
+  static boolean isDue(
+      CheckpointProgress last, long stateBytes, long capacityBytes, long sinceLastMillis) {
     long streamBytes = last.copiedBytes() + last.freshBytes();
     if (streamBytes + 2 * stateBytes + MARGIN_BYTES > capacityBytes
         && stateBytes < capacityBytes / 2) {

@@ -2,7 +2,7 @@ package dev.belfry.replication;
 
 import dev.belfry.codec.Clocks;
 import dev.belfry.codec.Feature;
-import dev.belfry.replication.Checkpoint.Phase;
+import dev.belfry.replication.CheckpointProgress.Phase;
 import dev.belfry.storage.ChangeList;
 import dev.belfry.storage.KeyPrefixView;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +30,7 @@ final class LeaderLog implements PartitionLog {
   private final StoredReplica copy;
   private final StreamAudit audit;
   private @Nullable InFlightAppend inFlight;
-  private @Nullable Stall stall;
+  private @Nullable UnansweredAppend stall;
   private @Nullable Waiting waiting;
   private @Nullable String successor;
   private int wantedFormat = Feature.FIRST_FORMAT;
@@ -118,7 +118,7 @@ final class LeaderLog implements PartitionLog {
   }
 
   /** Returns the append under way, unless it seeds the stream or this node is letting go. */
-  @Nullable Stall stall() {
+  @Nullable UnansweredAppend stall() {
     return inFlight != null && inFlight.unanswered() && !ended && successor == null ? stall : null;
   }
 
@@ -152,7 +152,7 @@ final class LeaderLog implements PartitionLog {
   }
 
   private void upkeep(long monotonicMillis) {
-    Checkpoint checkpoint = checkpoint();
+    CheckpointProgress checkpoint = checkpoint();
     if (successor != null) {
       var ownership =
           new LogMetadata.Ownership(copy.metadata.ownership().owner(), true, successor, epoch());
@@ -185,7 +185,7 @@ final class LeaderLog implements PartitionLog {
     }
   }
 
-  private boolean needsCheckpoint(Checkpoint last, long monotonicMillis) {
+  private boolean needsCheckpoint(CheckpointProgress last, long monotonicMillis) {
     long sinceLastMillis = monotonicMillis - chunkMonotonic;
     return audit.damaged()
         || (checkpointRequested && sinceLastMillis >= REQUESTED_PAUSE_MILLIS)
@@ -198,7 +198,7 @@ final class LeaderLog implements PartitionLog {
   }
 
   /** No entry is in flight, so storage holds the state as of the chunk's own place in the log. */
-  private void copyChunk(Checkpoint checkpoint, long monotonicMillis) {
+  private void copyChunk(CheckpointProgress checkpoint, long monotonicMillis) {
     chunkMonotonic = monotonicMillis;
     chunkFreshBytes = checkpoint.freshBytes();
     var chunk = new ChangeList();
@@ -229,7 +229,7 @@ final class LeaderLog implements PartitionLog {
     Waiting batch = waiting;
     if (batch != null && inFlight == null && !ended && !holdsBatches()) {
       waiting = null;
-      Checkpoint next =
+      CheckpointProgress next =
           checkpoint()
               .appended(
                   batch.changes().size()
@@ -243,7 +243,7 @@ final class LeaderLog implements PartitionLog {
     }
   }
 
-  private void sendUpkeep(LogEntry.Kind kind, Checkpoint next, ChangeList changes) {
+  private void sendUpkeep(LogEntry.Kind kind, CheckpointProgress next, ChangeList changes) {
     send(kind, copy.metadata.next(copy.metadata.ownership(), next), changes, () -> {});
   }
 
@@ -257,7 +257,8 @@ final class LeaderLog implements PartitionLog {
     stall =
         seeding
             ? null
-            : new Stall(state(), epoch(), handedOverEpoch(), !claimed, clocks.monotonicMillis());
+            : new UnansweredAppend(
+                state(), epoch(), handedOverEpoch(), !claimed, clocks.monotonicMillis());
     inFlight.send();
   }
 
@@ -280,7 +281,7 @@ final class LeaderLog implements PartitionLog {
     }
   }
 
-  private Checkpoint checkpoint() {
+  private CheckpointProgress checkpoint() {
     return copy.metadata.checkpoint();
   }
 }

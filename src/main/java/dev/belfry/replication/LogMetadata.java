@@ -23,7 +23,7 @@ public record LogMetadata(
     Position position,
     List<ClaimEnd> ancestry,
     Ownership ownership,
-    Checkpoint checkpoint,
+    CheckpointProgress checkpoint,
     int format,
     TaggedFields fields) {
   private static final int ANCESTORS = 32;
@@ -49,7 +49,7 @@ public record LogMetadata(
         new Position(0, 0, name, 0),
         List.of(),
         ownership,
-        Checkpoint.NONE,
+        CheckpointProgress.NONE,
         format,
         TaggedFields.NONE);
   }
@@ -88,7 +88,7 @@ public record LogMetadata(
   }
 
   /** Returns the metadata of the next entry in this claim. */
-  LogMetadata next(Ownership nextOwnership, Checkpoint nextCheckpoint) {
+  LogMetadata next(Ownership nextOwnership, CheckpointProgress nextCheckpoint) {
     var next =
         new Position(
             position.generation(), position.epoch(), position.claimId(), position.sequence() + 1);
@@ -102,7 +102,7 @@ public record LogMetadata(
       long claimId,
       LogStream.Extent end,
       long generation,
-      Checkpoint nextCheckpoint) {
+      CheckpointProgress nextCheckpoint) {
     int size = ancestry.size();
     List<ClaimEnd> longer =
         new ArrayList<>(ancestry.subList(Math.max(0, size + 1 - ANCESTORS), size));
@@ -125,7 +125,7 @@ public record LogMetadata(
         Position.read(in),
         in.list(i -> new ClaimEnd(i.fixed(), i.number())),
         new Ownership(in.text(), in.flag(), in.text(), in.number()),
-        Checkpoint.read(in),
+        CheckpointProgress.read(in),
         Feature.FIRST_FORMAT,
         TaggedFields.NONE);
   }

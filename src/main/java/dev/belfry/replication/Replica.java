@@ -91,7 +91,7 @@ public final class Replica {
   }
 
   /** Returns the append that this node waits for as the owner, or to become it. */
-  public @Nullable Stall stall() {
+  public @Nullable UnansweredAppend stall() {
     return mode instanceof Leading leading ? leading.log().stall() : null;
   }
 
@@ -213,7 +213,7 @@ public final class Replica {
         LogMetadata latest = seen == null ? copy.metadata : seen;
         long generation =
             Math.max(latest.position().generation(), copy.metadata.position().generation()) + 1;
-        Checkpoint seeding = latest.checkpoint().begin(Checkpoint.Phase.SEEDING);
+        CheckpointProgress seeding = latest.checkpoint().begin(CheckpointProgress.Phase.SEEDING);
         lead(
             following,
             copy,

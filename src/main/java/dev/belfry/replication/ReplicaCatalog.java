@@ -145,7 +145,7 @@ public final class ReplicaCatalog {
    */
   public @Nullable Predicate<byte[]> writtenSinceFork(StoredReplica copy) {
     byte[] hashes = index.get(key('n', copy.region().number()));
-    return hashes == null ? null : RecentWrites.contains(hashes);
+    return hashes == null ? null : RecentlyWrittenKeys.contains(hashes);
   }
 
   /** Keeps an incomplete copy until its timers have been merged in. */
@@ -227,7 +227,7 @@ public final class ReplicaCatalog {
       record(old, changes);
       LogMetadata.ClaimEnd fork = old.metadata.fork(rebuild.metadata);
       byte[] news =
-          fork == null ? null : old.recentWrites.between(fork, old.metadata.position(), index);
+          fork == null ? null : old.recentKeys.between(fork, old.metadata.position(), index);
       if (news != null) {
         changes.put(key('n', old.region().number()), news);
       }
@@ -246,7 +246,7 @@ public final class ReplicaCatalog {
     var changes = new ChangeList();
     record(copy, changes);
     if (copy.use == StoredReplica.Use.CURRENT) {
-      copy.recentWrites.add(entry, clocks.monotonicMillis(), changes);
+      copy.recentKeys.add(entry, clocks.monotonicMillis(), changes);
     }
     if (copy.metadata.format() > header.format()) {
       header = header.raisedTo(copy.metadata.format());
@@ -266,7 +266,7 @@ public final class ReplicaCatalog {
   private void load() {
     index.scan(
         KeyPrefixView.START,
-        RecentWrites.FIRST_KEY,
+        RecentlyWrittenKeys.FIRST_KEY,
         (key, value) -> {
           In name = new In(key);
           In in = new In(value);
@@ -306,7 +306,7 @@ public final class ReplicaCatalog {
   private static void forget(StoredReplica copy, ChangeList changes) {
     changes.delete(key('c', copy.region().number()));
     changes.delete(key('n', copy.region().number()));
-    copy.recentWrites.clear(changes);
+    copy.recentKeys.clear(changes);
   }
 
   private Storage.Batch both(Storage.Batch first, ChangeList indexChanges) {

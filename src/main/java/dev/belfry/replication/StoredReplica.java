@@ -21,14 +21,14 @@ public final class StoredReplica {
 
   private final int partition;
   private final KeyPrefixView region;
-  final RecentWrites recentWrites;
+  final RecentlyWrittenKeys recentKeys;
   Use use;
   LogMetadata metadata;
 
   StoredReplica(int partition, KeyPrefixView region, Use use, LogMetadata metadata) {
     this.partition = partition;
     this.region = region;
-    this.recentWrites = new RecentWrites(region.number());
+    this.recentKeys = new RecentlyWrittenKeys(region.number());
     this.use = use;
     this.metadata = metadata;
   }

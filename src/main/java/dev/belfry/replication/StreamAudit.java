@@ -92,10 +92,10 @@ final class StreamAudit {
         answer ->
             answer.fold(
                 found -> {
-                  Checkpoint then = asked.checkpoint();
-                  Checkpoint now = copy.metadata.checkpoint();
-                  if (then.phase() != Checkpoint.Phase.DONE
-                      || now.phase() != Checkpoint.Phase.DONE
+                  CheckpointProgress then = asked.checkpoint();
+                  CheckpointProgress now = copy.metadata.checkpoint();
+                  if (then.phase() != CheckpointProgress.Phase.DONE
+                      || now.phase() != CheckpointProgress.Phase.DONE
                       || then.subjectIndex() != now.subjectIndex()) {
                     return; // A checkpoint has changed the stream meanwhile.
                   }

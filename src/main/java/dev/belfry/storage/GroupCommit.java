@@ -97,7 +97,7 @@ public final class GroupCommit implements StorageWriter {
 
   @Override
   public @Nullable String damage() {
-    return storage instanceof ReplaceableStore store ? store.damage() : null;
+    return storage instanceof DamageAwareStore store ? store.damage() : null;
   }
 
   /** Finishes what is queued, unless the disk fails or hangs, and ends the thread. */
@@ -157,7 +157,7 @@ public final class GroupCommit implements StorageWriter {
   private void replaceIfAsked(List<Job> group) throws IOException {
     for (int i = group.size() - 1; i >= 0; i--) {
       if (group.get(i).batch() == null) {
-        ((ReplaceableStore) storage).replace();
+        ((DamageAwareStore) storage).replace();
         List<Job> ended = group.subList(0, i + 1);
         ended.forEach(job -> timerThread.execute(job.done()));
         ended.clear();

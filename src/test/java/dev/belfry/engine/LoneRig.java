@@ -11,8 +11,8 @@ import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Payload;
 import dev.belfry.spi.Storage;
+import dev.belfry.storage.DamageAwareStore;
 import dev.belfry.storage.MemoryStorage;
-import dev.belfry.storage.ReplaceableStore;
 import dev.belfry.storage.StorageWriter;
 import dev.belfry.testing.Heaps;
 import dev.belfry.timer.Ids;
@@ -218,7 +218,7 @@ final class LoneRig implements Clocks, StorageWriter, DeliveryGateway {
 
   @Override
   public String damage() {
-    return storage instanceof ReplaceableStore store ? store.damage() : null;
+    return storage instanceof DamageAwareStore store ? store.damage() : null;
   }
 
   @Override

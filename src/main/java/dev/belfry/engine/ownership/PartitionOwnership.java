@@ -9,7 +9,7 @@ import dev.belfry.replication.Position;
 import dev.belfry.replication.Replica;
 import dev.belfry.replication.Replica.Role;
 import dev.belfry.replication.ReplicaCatalog;
-import dev.belfry.replication.Stall;
+import dev.belfry.replication.UnansweredAppend;
 import dev.belfry.timer.command.TimerListener;
 import dev.belfry.timer.command.Timers;
 import java.util.List;
@@ -84,8 +84,8 @@ final class PartitionOwnership {
    * Returns the append that calls should not wait for. A claim that lacks the entries of a
    * hand-over is bound to fail, and its replica would repeat their calls.
    */
-  @Nullable Stall stall() {
-    Stall stall = replica.stall();
+  @Nullable UnansweredAppend stall() {
+    UnansweredAppend stall = replica.stall();
     return stall != null && stall.claiming() && letGoAt.isAfter(replica.position()) ? null : stall;
   }
 

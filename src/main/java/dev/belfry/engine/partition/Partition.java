@@ -48,7 +48,7 @@ public final class Partition {
   private final Housekeeping housekeeping;
   private final @Nullable DedupTable dedup;
   private final @Nullable SideCaller sideCaller;
-  private final @Nullable SideGate gate;
+  private final @Nullable SideHoldGate gate;
   private final ArrayDeque<Request> requests = new ArrayDeque<>();
   private final List<Request> deciding = new ArrayList<>();
   private final List<Reply> replies = new ArrayList<>();
@@ -70,7 +70,7 @@ public final class Partition {
     var window = new DueWindow(context.dueBytes() / 2);
     store = new TimerStore(log.state(), window, log::servesDespiteDamage);
     due = new DueTimers(id, store, window, context);
-    gate = sideCaller == null ? null : new SideGate(sideCaller, log, store, context);
+    gate = sideCaller == null ? null : new SideHoldGate(sideCaller, log, store, context);
     finisher = new FiringFinisher(store, context, events::add, this::nearlyFull);
     handler =
         new CommandHandler(

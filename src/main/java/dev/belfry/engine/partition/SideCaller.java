@@ -3,7 +3,7 @@ package dev.belfry.engine.partition;
 import dev.belfry.codec.Clocks;
 import dev.belfry.engine.delivery.DestinationLimiter;
 import dev.belfry.logging.Loggers;
-import dev.belfry.replication.Stall;
+import dev.belfry.replication.UnansweredAppend;
 import dev.belfry.replication.side.SideCursor;
 import dev.belfry.replication.side.SideEntry;
 import dev.belfry.replication.side.SideEntry.Start;
@@ -46,7 +46,7 @@ public final class SideCaller {
   final long patienceMillis;
 
   private final int partition;
-  private final Supplier<@Nullable Stall> stalls;
+  private final Supplier<@Nullable UnansweredAppend> stalls;
   private final PartitionContext context;
 
   /** The calls of the start that is proposed, or will be next. */
@@ -60,7 +60,7 @@ public final class SideCaller {
   public SideCaller(
       int partition,
       SideStream stream,
-      Supplier<@Nullable Stall> stalls,
+      Supplier<@Nullable UnansweredAppend> stalls,
       Duration failoverTimeout,
       PartitionContext context) {
     this.partition = partition;
@@ -90,7 +90,7 @@ public final class SideCaller {
   @SuppressWarnings("ReferenceEquality") // Each append has a stall of its own.
   public long pump(@Nullable Partition owned, boolean firing, long nowMillis, long monotonicNanos) {
     long monotonicMillis = Math.floorDiv(monotonicNanos, 1_000_000);
-    Stall stall = firing && context.clockMonitor().fault() == null ? stalls.get() : null;
+    UnansweredAppend stall = firing && context.clockMonitor().fault() == null ? stalls.get() : null;
     if (outage != null && outage.stall != stall) {
       outage = null;
     }
@@ -132,7 +132,7 @@ public final class SideCaller {
 
   /** One stall that has lasted, and a view of the replica for as long as it does. */
   private final class Outage implements DueTimers.Batch {
-    final Stall stall;
+    final UnansweredAppend stall;
     private final @Nullable SideCursor cursor;
     private final TimerStore store;
     private final DueTimers due;
@@ -146,7 +146,7 @@ public final class SideCaller {
     private boolean stopped;
     private long nowMillis;
 
-    Outage(Stall stall, List<PendingCall> stuck) {
+    Outage(UnansweredAppend stall, List<PendingCall> stuck) {
       this.stall = stall;
       this.stuck = new ArrayDeque<>(stuck);
       // The cursor is read first, since the state may be ahead of it but never behind.

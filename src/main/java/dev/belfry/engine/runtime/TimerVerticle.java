@@ -39,7 +39,7 @@ public final class TimerVerticle extends VerticleBase {
   private final Engine engine;
   private final TimerThreadHandoff bridge;
   private final Timers timers;
-  private final @Nullable ClusterLink link;
+  private final @Nullable NatsClusterGateway link;
   private final Promise<Void> pumped = Promise.promise();
   private final Promise<Void> drained = Promise.promise();
   private final Dependencies parts;
@@ -62,7 +62,7 @@ public final class TimerVerticle extends VerticleBase {
       InstantSource clock) {}
 
   private TimerVerticle(
-      Vertx vertx, Dependencies parts, TimerThread thread, @Nullable ClusterLink link) {
+      Vertx vertx, Dependencies parts, TimerThread thread, @Nullable NatsClusterGateway link) {
     this.settings = parts.settings();
     this.parts = parts;
     this.thread = thread;
@@ -106,9 +106,9 @@ public final class TimerVerticle extends VerticleBase {
    * @param cluster the running pieces of a cluster member, or null on a lone node
    */
   public static Future<TimerVerticle> start(
-      Vertx vertx, Dependencies parts, ClusterLink.@Nullable ClusterServices cluster) {
+      Vertx vertx, Dependencies parts, NatsClusterGateway.@Nullable ClusterServices cluster) {
     var thread = new TimerThread();
-    ClusterLink link = cluster == null ? null : new ClusterLink(cluster, thread);
+    NatsClusterGateway link = cluster == null ? null : new NatsClusterGateway(cluster, thread);
     var options =
         new DeploymentOptions()
             .setThreadingModel(ThreadingModel.WORKER)

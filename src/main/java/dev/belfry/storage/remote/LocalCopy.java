@@ -2,8 +2,8 @@ package dev.belfry.storage.remote;
 
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.ChangeList;
+import dev.belfry.storage.DamageAwareStore;
 import dev.belfry.storage.KeyPrefixView;
-import dev.belfry.storage.ReplaceableStore;
 import dev.belfry.storage.rocksdb.RocksStorage;
 import java.io.Closeable;
 import java.io.IOException;
@@ -97,7 +97,7 @@ final class LocalCopy implements AutoCloseable {
 
   boolean isDamaged() {
     // RocksDB may find damage in the background, and then go on with what it could save.
-    if (damage == null && store instanceof ReplaceableStore own && own.damage() != null) {
+    if (damage == null && store instanceof DamageAwareStore own && own.damage() != null) {
       damage = FAILED + own.damage();
     }
     return damage != null;

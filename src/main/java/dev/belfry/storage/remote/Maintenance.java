@@ -19,7 +19,7 @@ final class Maintenance {
   private static final int MAX_SEGMENTS = 32;
 
   private final RemoteLog log;
-  private final CopiedLog data;
+  private final LogWithLocalCopy data;
   private final CheckpointTrigger trigger;
   private final LongSupplier nanoTime;
   private final Runnable pause;
@@ -34,7 +34,11 @@ final class Maintenance {
 
   /** The pause is taken between slices, to leave the processor to the timers. */
   Maintenance(
-      RemoteLog log, CopiedLog data, long slackBytes, LongSupplier nanoTime, Runnable pause) {
+      RemoteLog log,
+      LogWithLocalCopy data,
+      long slackBytes,
+      LongSupplier nanoTime,
+      Runnable pause) {
     this.log = log;
     this.data = data;
     this.trigger = new CheckpointTrigger(slackBytes, nanoTime.getAsLong());

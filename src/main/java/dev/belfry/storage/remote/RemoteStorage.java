@@ -58,7 +58,7 @@ public final class RemoteStorage implements Storage {
   private final AtomicReference<@Nullable String> fenced = new AtomicReference<>();
   private volatile @Nullable Owned owned;
 
-  record Owned(CopiedLog data, Maintenance maintenance) {}
+  record Owned(LogWithLocalCopy data, Maintenance maintenance) {}
 
   RemoteStorage(
       Database database, LocalCopy.Factory copies, Problems problems, Consumer<String> onFenced)
@@ -172,7 +172,7 @@ public final class RemoteStorage implements Storage {
   /** Takes over on this thread and starts no other, so that a test can decide every step. */
   Owned takeOver(int recordBytes, long slackBytes, LongSupplier nanoTime, Runnable pause)
       throws IOException {
-    var data = new CopiedLog(log, firstCopy, copies, recordBytes);
+    var data = new LogWithLocalCopy(log, firstCopy, copies, recordBytes);
     var taken = new Owned(data, new Maintenance(log, data, slackBytes, nanoTime, pause));
     owned = taken;
     return taken;

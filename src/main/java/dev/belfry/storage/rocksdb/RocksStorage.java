@@ -4,10 +4,10 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.belfry.problem.Problems;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.BackwardScannable;
+import dev.belfry.storage.DamageAwareStore;
 import dev.belfry.storage.DamagedStoreException;
 import dev.belfry.storage.KeyPrefixView;
 import dev.belfry.storage.PrivateFolders;
-import dev.belfry.storage.ReplaceableStore;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ import org.rocksdb.WriteOptions;
  * <p>A compaction that meets damage stops the writes too, and would do so again and again. So a
  * database with known damage is reopened without compaction.
  */
-public final class RocksStorage implements Storage, ReplaceableStore, BackwardScannable {
+public final class RocksStorage implements Storage, DamageAwareStore, BackwardScannable {
   private static final List<String> GAUGES =
       List.of(
           "block-cache-usage",

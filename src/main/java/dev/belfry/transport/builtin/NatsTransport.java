@@ -11,8 +11,8 @@ import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Transport;
 import dev.belfry.spi.TransportContext;
 import dev.belfry.timer.uri.CallbackUri;
+import dev.belfry.transport.net.AvailabilityAware;
 import dev.belfry.transport.net.ErrorText;
-import dev.belfry.transport.net.HealthReporting;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * The {@code nats} transport: publishes the data on the subject that the URI is. Where a stream
  * covers the subject, delivered means stored. Elsewhere it means that someone was subscribed.
  */
-public final class NatsTransport implements Transport, HealthReporting {
+public final class NatsTransport implements Transport, AvailabilityAware {
   /** NATS's own subjects, such as {@code $JS} and {@code _INBOX}; Belfry's; and its events'. */
   private static final List<String> RESERVED = List.of("$", "_", "belfry.", "skyring:");
 

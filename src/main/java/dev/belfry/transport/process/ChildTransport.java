@@ -6,8 +6,8 @@ import dev.belfry.spi.Delivery;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Transport;
 import dev.belfry.spi.TransportContext;
+import dev.belfry.transport.net.AvailabilityAware;
 import dev.belfry.transport.net.ErrorText;
-import dev.belfry.transport.net.HealthReporting;
 import dev.belfry.transport.process.ChildProtocol.Answer;
 import dev.belfry.transport.process.TetheredProcess.Command;
 import io.vertx.core.Context;
@@ -18,7 +18,7 @@ import org.slf4j.Logger;
 
 /** A transport in another process, which is started again, with backoff, whenever it ends. */
 @SuppressWarnings("NullAway.Init") // The fields are set by start.
-public final class ChildTransport implements Transport, HealthReporting {
+public final class ChildTransport implements Transport, AvailabilityAware {
   private static final Logger LOG = Loggers.of(ChildTransport.class);
   private static final long FIRST_PAUSE_MILLIS = 100;
   private static final long LONGEST_PAUSE_MILLIS = 30_000;

@@ -5,9 +5,9 @@ import dev.belfry.spi.Callback;
 import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Transport;
 import dev.belfry.spi.TransportContext;
+import dev.belfry.transport.net.AvailabilityAware;
 import dev.belfry.transport.net.Deadlines;
 import dev.belfry.transport.net.ErrorText;
-import dev.belfry.transport.net.HealthReporting;
 import io.vertx.core.Completable;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
@@ -98,7 +98,7 @@ public final class TransportVerticle extends VerticleBase {
     if (blocked && queuedBatches.get() > 0) {
       return "its thread has been blocked for more than " + timeout.toMillis() + " ms";
     }
-    return transport instanceof HealthReporting reporting ? reporting.unavailableReason() : null;
+    return transport instanceof AvailabilityAware reporting ? reporting.unavailableReason() : null;
   }
 
   /** Starts the calls, or returns false if this version has retired and takes no more. */

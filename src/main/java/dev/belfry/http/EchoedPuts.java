@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * secrets and its schedule, so this works with an owner of any release. Of two clients that put the
  * same timer at once the later wins, as with any {@code PUT}. Owned by one event loop.
  */
-final class RoundTrips {
+final class EchoedPuts {
   private static final Reply REPLACED = new Reply.Replaced();
 
   private final Timers timers;
@@ -54,7 +54,7 @@ final class RoundTrips {
     }
   }
 
-  RoundTrips(Timers timers) {
+  EchoedPuts(Timers timers) {
     this.timers = timers;
   }
 

@@ -10,5 +10,5 @@ import dev.belfry.storage.KeyPrefixView;
  * @param handedOverEpoch as in {@link PartitionLog}
  * @param claiming whether the append is this node's claim
  */
-public record Stall(
+public record UnansweredAppend(
     KeyPrefixView state, long epoch, long handedOverEpoch, boolean claiming, long sinceMonotonic) {}

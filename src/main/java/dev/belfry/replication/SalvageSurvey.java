@@ -20,12 +20,12 @@ import org.jspecify.annotations.Nullable;
  * @param regions the current copies first, and those that the catalog has lost last; copies that
  *     were still being rebuilt are left out
  */
-public record StoreSurvey(@Nullable StoreHeader header, List<Region> regions) {
+public record SalvageSurvey(@Nullable StoreHeader header, List<Region> regions) {
   /** A region, with its partition if that is known. */
   public record Region(KeyPrefixView keys, OptionalInt partition) {}
 
   /** Reads a store whose scans pass over damage. */
-  public static StoreSurvey of(Storage storage) throws IOException {
+  public static SalvageSurvey of(Storage storage) throws IOException {
     var index = new KeyPrefixView(storage, 0);
     List<Region> current = new ArrayList<>();
     List<Region> unmerged = new ArrayList<>();
@@ -46,7 +46,7 @@ public record StoreSurvey(@Nullable StoreHeader header, List<Region> regions) {
       }
     }
     byte[] header = find(index, ReplicaCatalog.HEADER);
-    return new StoreSurvey(
+    return new SalvageSurvey(
         header == null ? null : StoreHeader.decode(header),
         Stream.of(current, unmerged, unknown).flatMap(List::stream).toList());
   }

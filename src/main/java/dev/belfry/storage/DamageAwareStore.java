@@ -4,7 +4,7 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** A store that notices damage to its files, and can start again without them. */
-public interface ReplaceableStore {
+public interface DamageAwareStore {
   /** Returns the first damage found since the store was opened or replaced, or null. Any thread. */
   @Nullable String damage();
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * is merged in later. Only the timers that the tail wrote are news. Any other timer in it that the
  * cluster no longer has was cancelled or delivered since, and must not come back.
  */
-final class RecentWrites {
+final class RecentlyWrittenKeys {
   /** The first byte of these records' keys in the catalog, after all others. */
   static final byte[] FIRST_KEY = {'z'};
 
@@ -30,7 +30,7 @@ final class RecentWrites {
   private long markMonotonic = Long.MIN_VALUE;
   private long markSequence;
 
-  RecentWrites(int region) {
+  RecentlyWrittenKeys(int region) {
     this.region = region;
   }
 

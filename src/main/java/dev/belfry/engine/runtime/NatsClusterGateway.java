@@ -24,8 +24,8 @@ import java.util.function.Consumer;
 import org.slf4j.Logger;
 
 /** Joins an engine to a real cluster: heartbeats over NATS, requests over the channel. */
-public final class ClusterLink implements ClusterGateway {
-  private static final Logger LOG = Loggers.of(ClusterLink.class);
+public final class NatsClusterGateway implements ClusterGateway {
+  private static final Logger LOG = Loggers.of(NatsClusterGateway.class);
   private static final String ENDPOINT = "belfry.timers";
 
   private final ClusterServices parts;
@@ -42,7 +42,7 @@ public final class ClusterLink implements ClusterGateway {
       Keepalives keepalives,
       JetStreamLogs streams) {}
 
-  ClusterLink(ClusterServices parts, Executor timerThread) {
+  NatsClusterGateway(ClusterServices parts, Executor timerThread) {
     this.parts = parts;
     this.timerThread = timerThread;
     this.subject = parts.nats().subject("status");

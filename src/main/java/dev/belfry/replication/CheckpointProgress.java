@@ -13,8 +13,10 @@ import dev.belfry.storage.KeyPrefixView;
  * @param freshBytes how much else has been appended since it began
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
-record Checkpoint(Phase phase, int subjectIndex, byte[] cursor, long copiedBytes, long freshBytes) {
-  static final Checkpoint NONE = new Checkpoint(Phase.DONE, 1, KeyPrefixView.START, 0, 0);
+record CheckpointProgress(
+    Phase phase, int subjectIndex, byte[] cursor, long copiedBytes, long freshBytes) {
+  static final CheckpointProgress NONE =
+      new CheckpointProgress(Phase.DONE, 1, KeyPrefixView.START, 0, 0);
 
   /** Stored by ordinal. */
   enum Phase {
@@ -29,24 +31,25 @@ record Checkpoint(Phase phase, int subjectIndex, byte[] cursor, long copiedBytes
   }
 
   /** Returns the start of the next checkpoint. */
-  Checkpoint begin(Phase first) {
-    return new Checkpoint(first, 1 - subjectIndex, KeyPrefixView.START, 0, 0);
+  CheckpointProgress begin(Phase first) {
+    return new CheckpointProgress(first, 1 - subjectIndex, KeyPrefixView.START, 0, 0);
   }
 
-  Checkpoint copied(byte[] nextKey, int bytes) {
-    return new Checkpoint(phase, subjectIndex, nextKey, copiedBytes + bytes, freshBytes);
+  CheckpointProgress copied(byte[] nextKey, int bytes) {
+    return new CheckpointProgress(phase, subjectIndex, nextKey, copiedBytes + bytes, freshBytes);
   }
 
-  Checkpoint appended(int bytes) {
-    return new Checkpoint(phase, subjectIndex, cursor, copiedBytes, freshBytes + bytes);
+  CheckpointProgress appended(int bytes) {
+    return new CheckpointProgress(phase, subjectIndex, cursor, copiedBytes, freshBytes + bytes);
   }
 
-  Checkpoint reach(Phase next) {
-    return new Checkpoint(next, subjectIndex, KeyPrefixView.START, copiedBytes, freshBytes);
+  CheckpointProgress reach(Phase next) {
+    return new CheckpointProgress(next, subjectIndex, KeyPrefixView.START, copiedBytes, freshBytes);
   }
 
-  static Checkpoint read(In in) {
-    return new Checkpoint(in.choice(Phase.values()), in.u8(), in.bytes(), in.number(), in.number());
+  static CheckpointProgress read(In in) {
+    return new CheckpointProgress(
+        in.choice(Phase.values()), in.u8(), in.bytes(), in.number(), in.number());
   }
 
   @SuppressWarnings("EnumOrdinal")

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The writer thread writes, and any thread reads. One other thread takes checkpoints and
  * rebuilds the copy; the lock puts its steps between batches.
  */
-final class CopiedLog implements AutoCloseable {
+final class LogWithLocalCopy implements AutoCloseable {
   private final RemoteLog log;
   private final LocalCopy.Factory copies;
   private final int recordBytes;
@@ -29,7 +29,7 @@ final class CopiedLog implements AutoCloseable {
   private @Nullable ChangeList unfinished;
 
   /** Takes the log over, into this empty copy. */
-  CopiedLog(RemoteLog log, LocalCopy copy, LocalCopy.Factory copies, int recordBytes)
+  LogWithLocalCopy(RemoteLog log, LocalCopy copy, LocalCopy.Factory copies, int recordBytes)
       throws IOException {
     this.log = log;
     this.copies = copies;

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Makes an owner's decisions wait for the side stream. A request that could stop a call is decided
  * only after a hold on its timer has committed there, and all starts before that are folded in.
  */
-final class SideGate {
+final class SideHoldGate {
   private static final int HOLD_REQUESTS = 256;
 
   private final SideLog side;
@@ -47,7 +47,7 @@ final class SideGate {
 
   private record Held(Request request, long sequence) {}
 
-  SideGate(SideCaller caller, PartitionLog log, TimerStore store, PartitionContext context) {
+  SideHoldGate(SideCaller caller, PartitionLog log, TimerStore store, PartitionContext context) {
     this.side = caller.side;
     this.patienceMillis = caller.patienceMillis;
     this.consumer = new SideStreamConsumer(side, log, store, context);
