@@ -28,10 +28,15 @@ class MachineLossTest extends SeededRuns {
             owner(cluster).process.freeze();
           }
           markFault(cluster);
-          world.run(LOAD_MILLIS);
+          cluster.nodes().forEach(node -> node.disk.stallCount = 0);
+          world.run(1_500);
+          // A survivor whose own disk stalls during the takeover is that much later.
+          int stalls =
+              cluster.nodes().stream().mapToInt(node -> node.disk.stallCount).max().orElseThrow();
+          world.run(LOAD_MILLIS - 1_500);
           assertThat(cluster.clients.worstLatenessMillis)
               .as("worst lateness")
-              .isLessThanOrEqualTo(1_000);
+              .isLessThanOrEqualTo(1_000 + stalls * SimulatedDisk.STALL_MILLIS);
           recover(cluster);
         });
   }

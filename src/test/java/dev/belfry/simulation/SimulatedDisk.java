@@ -18,6 +18,11 @@ import java.util.function.Predicate;
  * unable to give some keys back.
  */
 final class SimulatedDisk {
+  /** What one write in 500 takes. */
+  static final int STALL_MILLIS = 300;
+
+  int stallCount;
+
   private record Job(Storage.Batch batch, boolean durable, Runnable done) {}
 
   private final World world;
@@ -110,7 +115,9 @@ final class SimulatedDisk {
       public void write(Storage.Batch batch, boolean durable, Runnable done) {
         queue.add(new Job(batch, durable, done));
         if (queue.size() == 1) {
-          process.after(world.chance(0.002) ? 300 : world.between(0, 2), this::commit);
+          boolean stalls = world.chance(0.002);
+          stallCount += stalls ? 1 : 0;
+          process.after(stalls ? STALL_MILLIS : world.between(0, 2), this::commit);
         }
       }
 

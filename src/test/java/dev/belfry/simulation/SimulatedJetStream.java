@@ -215,7 +215,9 @@ final class SimulatedJetStream {
               side.incarnation = world.random.nextLong() | 1;
               side.leader = anyServer();
             }
-            boolean apart = side.leader != main.leader;
+            // A node compares with the log's last known leader, and cannot know an election's
+            // winner.
+            boolean apart = side.leader != main.leader || world.now() < main.leaderlessUntilMillis;
             if (!apart) {
               side.leader = otherThan(side.leader);
               side.leaderlessUntilMillis = world.now() + 275;
