@@ -40,6 +40,12 @@ public final class PartitionRouter {
   private final @Nullable SideCaller sideCaller;
   private @Nullable PartitionLog log;
   private @Nullable Partition partition;
+
+  /**
+   * The partition that last ran on this log. The next must not read before its batch is applied.
+   */
+  private @Nullable Partition abandoned;
+
   private @Nullable Runnable release;
   private boolean firing = true;
   private @Nullable String failure;
@@ -205,6 +211,7 @@ public final class PartitionRouter {
     if (current != log) {
       close();
       log = current;
+      abandoned = null;
       release = null;
     }
     if (release != null && (partition == null || !partition.hasUnfoldedStarts())) {
@@ -216,7 +223,11 @@ public final class PartitionRouter {
       release = null;
       return 0;
     }
-    if (partition == null && log != null && monotonicMillis >= reopenMonotonic) {
+    if (partition == null
+        && log != null
+        && monotonicMillis >= reopenMonotonic
+        && (abandoned == null || !abandoned.committing() || !log.replicated())) {
+      abandoned = null;
       partition = new Partition(id, log, sideCaller, context);
     }
     if (partition == null) {
@@ -237,6 +248,7 @@ public final class PartitionRouter {
     expire(forwarded, Long.MAX_VALUE, CommandCodec.AGAIN);
     if (partition != null) {
       partition.abandon().stream().filter(request -> !request.answered()).forEach(waiting::add);
+      abandoned = partition;
       partition = null;
     }
   }
