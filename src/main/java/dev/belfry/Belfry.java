@@ -59,6 +59,7 @@ public interface Belfry {
   /**
    * Stores a timer under this id, in place of any that has it. Gives true if no pending or firing
    * timer did. Repeating the call restarts a countdown, and leaves any other schedule undisturbed.
+   * A series that keeps its schedule and its start is only edited, as by {@link #patch}.
    */
   default Future<Boolean> upsert(String id, TimerRequest request) {
     return unsupported("upsert");

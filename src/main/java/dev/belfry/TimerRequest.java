@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -173,8 +174,8 @@ public final class TimerRequest {
   }
 
   /** Returns what {@link #withCount} set. */
-  public Optional<Integer> count() {
-    return option(Option.COUNT, Integer.class);
+  public OptionalInt count() {
+    return option(Option.COUNT, Integer.class).map(OptionalInt::of).orElse(OptionalInt.empty());
   }
 
   /** Returns what {@link #withJitter} set. */

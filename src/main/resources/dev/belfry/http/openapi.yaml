@@ -55,7 +55,8 @@ paths:
       operationId: replaceTimer
       summary: Replace a pending or firing timer, and restart its countdown
       description: >-
-        With `upsert`, it also creates the timer if there is none. An unchanged series is left as it is.
+        With `upsert`, it also creates the timer if there is none, and only edits a series that keeps its
+        schedule and its start. An unchanged series is left as it is.
       parameters:
         - $ref: '#/components/parameters/upsert'
         - $ref: '#/components/parameters/traceparent'

@@ -97,7 +97,7 @@ record HttpApplication(int port) implements Application {
             "until",
             request.until(),
             "count",
-            request.count(),
+            request.count().stream().boxed().findFirst(),
             "jitter",
             request.jitter(),
             "expires",

@@ -64,6 +64,10 @@ class EmbeddedEditsTest {
         .usingRecursiveComparison()
         .isEqualTo(request.withTags(List.of("new")));
     assertThat(patched.paused()).isTrue();
+
+    Callback moved = Callback.of("http", "post", "http://localhost/moved");
+    node.patch("a", old -> old.withCallback(moved)).await();
+    assertThat(node.get("a").await().orElseThrow().request().callback()).isEqualTo(moved);
     assertThatThrownBy(node.fire("a")::await)
         .isInstanceOf(TimerException.class)
         .hasMessageContaining("paused");
