@@ -19,4 +19,4 @@ file=timers-$(date -u +%Y%m%dT%H%M%SZ).jsonl
 /opt/belfry/bin/belfry export "$file" "$@"
 echo "Wrote $file"
 # Only after a success, so that the last good export always stays.
-find . -maxdepth 1 -type f \( -name 'timers-*.jsonl' -o -name '*.partial' \) -mtime "+$KEEP_DAYS" -delete
+find . -maxdepth 1 -type f \( -name 'timers-*.jsonl' -o -name '*.partial' -o -name '*.incomplete' \) -mtime "+$KEEP_DAYS" -delete

@@ -15,28 +15,25 @@ final class FailureStreaks {
   /** Those that have not failed for longest come first, and are forgotten first. */
   private final Map<String, Long> sinceMonotonic = new LinkedHashMap<>();
 
-  /** Those whose streak a success has ended, which no older failure may begin again. */
-  private final Set<String> recovered = new LinkedHashSet<>();
+  /** Those whose latest call from this node succeeded, so that a stored failure is old news. */
+  private final Set<String> succeeding = new LinkedHashSet<>();
 
   void callEnded(String queue, boolean delivered, long monotonicMillis) {
-    if (delivered && sinceMonotonic.isEmpty()) {
-      return;
-    }
     String destination = Destination.ofQueue(queue);
     Long since = sinceMonotonic.remove(destination);
     if (!delivered) {
-      recovered.remove(destination);
+      succeeding.remove(destination);
       sinceMonotonic.put(destination, since == null ? monotonicMillis : since);
       trim(sinceMonotonic.keySet());
-    } else if (since != null) {
-      recovered.add(destination);
-      trim(recovered);
+    } else {
+      succeeding.add(destination);
+      trim(succeeding);
     }
   }
 
   /** Takes a failure that is stored, which may be from before a restart or from another owner. */
   void failedAt(String destination, long monotonicMillis) {
-    if (!recovered.contains(destination)) {
+    if (!succeeding.contains(destination)) {
       sinceMonotonic.putIfAbsent(destination, monotonicMillis);
       trim(sinceMonotonic.keySet());
     }

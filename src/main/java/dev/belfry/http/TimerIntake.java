@@ -61,7 +61,7 @@ final class TimerIntake {
    * A timer that has passed the rules.
    *
    * @param check its transport's verdict, which a plug-in may have yet to give, on any thread
-   * @param amendment null unless it is an echo that keeps the stored timer's schedule
+   * @param amendment null unless it is an echo of a series, or one that keeps the stored schedule
    */
   record Accepted(
       Timer timer,

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.math.LongMath;
+import dev.belfry.text.Durations;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,7 +50,13 @@ final class CreateCommand extends ApiCommand {
 
   /** A faulty {@code --until}, say, must fail the command and not merely be left out. */
   private JsonNode create(ApiClient api) {
-    byte[] body = ("[" + Json.text(timer()) + "]").getBytes(UTF_8);
+    ObjectNode timer = timer();
+    if (timer.path("timeout").isTextual() && !api.read("/cluster").has("newestFormat")) {
+      // Release 1.0 takes no delay of over 24 days.
+      long millis = Durations.parseMillis("--in", timer.remove("timeout").asText(), this::warn);
+      timer.put("at", LongMath.saturatedAdd(System.currentTimeMillis(), millis));
+    }
+    byte[] body = ("[" + Json.text(timer) + "]").getBytes(UTF_8);
     JsonNode result = send(api, body, options.hasOptionalFields() ? "handling=strict" : "");
     String refusal = result.path("message").asText();
     boolean leavesNothingOut =

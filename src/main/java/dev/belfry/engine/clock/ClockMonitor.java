@@ -39,6 +39,7 @@ public final class ClockMonitor {
   private final Map<String, TrailingMinimum> peers = new TreeMap<>();
 
   private final TrailingMinimum lastMinute;
+  private final TrailingMinimum ownLastMinute;
   private final TrailingMinimum lastHours;
   private final boolean manual;
   private final long startMonotonic;
@@ -56,6 +57,7 @@ public final class ClockMonitor {
     startMonotonic = monotonicMillis;
     offset = clocks.nowMillis() - monotonicMillis;
     lastMinute = new TrailingMinimum(30_000, monotonicMillis);
+    ownLastMinute = new TrailingMinimum(30_000, monotonicMillis);
     lastHours = new TrailingMinimum(Duration.ofHours(1).toMillis(), monotonicMillis);
     review();
   }
@@ -115,9 +117,10 @@ public final class ClockMonitor {
     return nowMillis - earliest > STEP_MILLIS ? earliest : nowMillis;
   }
 
-  /** Returns the same, for what cannot wait an hour: it ignores jumps of the last half minute. */
+  /** Returns now, or the time without the jumps ahead that this node's own clock has just made. */
   public long probablyPassed(long nowMillis) {
-    return !manual && nowMillis - earliestMillis() > STEP_MILLIS ? earliestMillis() : nowMillis;
+    long before = monotonicMillis + ownLastMinute.get();
+    return !manual && nowMillis - before > STEP_MILLIS ? before : nowMillis;
   }
 
   /** Returns for how long this node has watched its clock, which may have been wrong all along. */
@@ -152,6 +155,7 @@ public final class ClockMonitor {
             ? agreeing.get(0)
             : all.stream().filter(skew -> skew >= -SLOWEST_MILLIS).findFirst().orElseThrow();
     lastMinute.add(offset + slowest, monotonicMillis);
+    ownLastMinute.add(offset, monotonicMillis);
     lastHours.add(offset + slowest, monotonicMillis);
     report();
   }

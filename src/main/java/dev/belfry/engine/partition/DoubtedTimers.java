@@ -13,7 +13,6 @@ final class DoubtedTimers {
   private final ClockMonitor clock;
   private final DueWindow window;
   private IndexKey first = IndexKey.END;
-  private long earliestEndMillis = Long.MAX_VALUE;
 
   DoubtedTimers(ClockMonitor clock, DueWindow window) {
     this.clock = clock;
@@ -28,20 +27,14 @@ final class DoubtedTimers {
       return false;
     }
     first = IndexKey.min(first, IndexKey.of(timer));
-    earliestEndMillis = Math.min(earliestEndMillis, endMillis);
     return true;
   }
 
-  /** Gives the timers back to the window, if any of them can be judged now. */
+  /** Gives the timers back to the window, once the clock is no longer in doubt. */
   void review(long nowMillis) {
-    if (earliestEndMillis == Long.MAX_VALUE) {
-      return;
-    }
-    long passedMillis = clock.probablyPassed(nowMillis);
-    if (passedMillis == nowMillis || passedMillis > earliestEndMillis) {
+    if (!first.equals(IndexKey.END) && clock.probablyPassed(nowMillis) == nowMillis) {
       window.rewindTo(first);
       first = IndexKey.END;
-      earliestEndMillis = Long.MAX_VALUE;
     }
   }
 }

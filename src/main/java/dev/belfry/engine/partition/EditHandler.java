@@ -59,7 +59,7 @@ final class EditHandler {
     boolean countdown =
         fresh.spec().when() instanceof TimerSpec.After after && after.createdMillis() == null;
     Reply refusal =
-        Schedule.sameGrid(old.spec(), fresh.spec())
+        Schedule.sameGrid(old.spec(), fresh.spec()) && !old.spec().asksTheSameAs(fresh.spec())
             ? amend(old, fresh, false, old.paused() || fresh.paused(), nowMillis)
             : put(old, fresh, !countdown);
     return refusal != null ? refusal : REPLACED;

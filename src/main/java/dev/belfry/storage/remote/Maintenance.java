@@ -26,6 +26,7 @@ final class Maintenance {
   private final AtomicReference<Manifest.@Nullable Segment> beforeOutage = new AtomicReference<>();
   private final AtomicLong checkpoints = new AtomicLong();
   private boolean checkpointDue;
+  private Manifest.@Nullable Segment foundByWriter;
 
   /**
    * Whether the database is known to lack acknowledged writes, until a checkpoint restores them.
@@ -48,20 +49,30 @@ final class Maintenance {
 
   /** Notes that the database has failed, and so may come back without its latest writes. */
   void noteOutage() {
-    beforeOutage.compareAndSet(null, data.acknowledged());
+    Manifest.Segment written = data.acknowledged();
+    // A segment that has only just begun says nothing of the one before it.
+    beforeOutage.updateAndGet(
+        earlier -> earlier != null && written.records() == 0 ? earlier : written);
   }
 
   /**
    * Fails while the log has a gap. A successor cannot read past one, so a batch stored behind it
    * would be acknowledged and yet not kept. Called by the writer thread.
    */
+  @SuppressWarnings("ReferenceEquality") // Each outage has its own object, even if they are equal.
   void checkForGap() throws IOException {
     Manifest.Segment written = beforeOutage.get();
     // In this order, because a repair begins before the outage is forgotten.
-    if (repairing || (written != null && log.hasLost(written))) {
+    if (repairing || (written != null && written != foundByWriter && log.hasLost(written))) {
       throw new IOException(
-          "the database has lost writes that it acknowledged, and this node is restoring them");
+          "the database has lost writes that it acknowledged, and this node is restoring them; do not stop it");
     }
+    foundByWriter = written;
+  }
+
+  /** Returns whether the local copy has writes that the database has lost. */
+  boolean repairing() {
+    return repairing;
   }
 
   long checkpoints() {
@@ -106,7 +117,7 @@ final class Maintenance {
                 + " again; check the database's sync setting against docs/storage.md");
         repairing = true;
       }
-      beforeOutage.set(null);
+      beforeOutage.compareAndSet(written, null);
     }
   }
 

@@ -201,7 +201,11 @@ public final class RemoteStorage implements Storage {
       if (!threads.isShutdown() && !isFenced()) {
         problems.set(
             Problem.DATABASE_CHECKPOINT_FAILED,
-            "a checkpoint or repair failed, and will be tried again: " + e.getMessage());
+            (taken.maintenance().repairing()
+                    ? "this node has the only copy of writes that the database lost, so do not stop it; restoring them"
+                    : "a checkpoint")
+                + " failed, and will be tried again: "
+                + e.getMessage());
       }
       throw e;
     }

@@ -25,6 +25,7 @@ import org.slf4j.LoggerFactory;
 final class FolderWatch {
   private static final Logger LOG = LoggerFactory.getLogger(FolderWatch.class);
   private static final long ROUND_MILLIS = 500;
+  private static final Duration LAST_FLUSH = Duration.ofSeconds(4);
   private static final long ROUND_BYTES = 4 << 20;
   private static final long LEAST_REST_ROUNDS = 120;
 
@@ -62,7 +63,7 @@ final class FolderWatch {
 
   void stop() {
     stopped.countDown();
-    Uninterruptibles.joinUninterruptibly(thread, Duration.ofSeconds(2));
+    Uninterruptibles.joinUninterruptibly(thread, LAST_FLUSH.plusSeconds(1));
   }
 
   /** Says that the folder has been replaced by an empty one, whose logs count from the start. */
@@ -85,7 +86,7 @@ final class FolderWatch {
     } while (!Uninterruptibles.awaitUninterruptibly(stopped, ROUND_MILLIS, TimeUnit.MILLISECONDS));
     try {
       // The next start then does not depend on the log, whatever has happened to that.
-      storage.flush();
+      storage.flushFor(LAST_FLUSH);
     } catch (IOException e) {
       LOG.debug("The write buffers stay in the log", e);
     }

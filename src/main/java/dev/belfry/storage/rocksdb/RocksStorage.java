@@ -10,6 +10,7 @@ import dev.belfry.storage.KeyPrefixView;
 import dev.belfry.storage.PrivateFolders;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -282,13 +283,29 @@ public final class RocksStorage implements Storage, DamageAwareStore, BackwardSc
 
   /** Moves the write buffers into a table, which also starts a new write-ahead log. */
   void flush() throws IOException {
+    flush(true);
+  }
+
+  private void flush(boolean waits) throws IOException {
     using(
         open -> {
-          try (var options = new FlushOptions().setAllowWriteStall(true)) {
+          try (var options = new FlushOptions().setAllowWriteStall(true).setWaitForFlush(waits)) {
             open.flush(options);
             return null;
           }
         });
+  }
+
+  /** Starts a flush, and waits only so long for it. */
+  void flushFor(Duration patience) throws IOException {
+    flush(false);
+    long endNanos = System.nanoTime() + patience.toNanos();
+    while (System.nanoTime() - endNanos < 0
+        && Objects.requireNonNull(
+                using(open -> open.getLongProperty("rocksdb.num-immutable-mem-table")))
+            > 0) {
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(5));
+    }
   }
 
   /** Keeps the first report, which is nearest to the cause. */

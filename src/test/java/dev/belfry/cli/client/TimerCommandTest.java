@@ -46,6 +46,17 @@ class TimerCommandTest {
   }
 
   @Test
+  void aNodeOfTheFirstReleaseIsGivenThatDelayAsATime() {
+    try (Receiver old = Receiver.start()) {
+      old.answer((call, response) -> response.end("{\"results\": [{\"id\": \"a\"}]}"));
+
+      Run.of(new CreateCommand(), URI, "--in=30d", "--url=" + old.uri(""));
+
+      assertThat(old.calls().get(1).body()).contains("\"at\":").doesNotContain("timeout");
+    }
+  }
+
+  @Test
   void aWarningFailsACreateOnlyIfAnOptionWouldBeLeftOut() {
     Run warned = timer("create", URI, "--cron=0 0 9 ? * 2-6", "--count=3");
 

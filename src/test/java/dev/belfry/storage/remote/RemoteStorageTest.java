@@ -237,6 +237,23 @@ class RemoteStorageTest {
   }
 
   @Test
+  void aLossIsFoundEvenRightAfterAnOutageThatLostNothing() throws IOException {
+    SteppedNode node = new SteppedNode(database);
+    for (String key : List.of("kept", "lost")) {
+      node.put(key, "1");
+      database.failureRate = 4;
+      node.probe();
+      database.failureRate = 0;
+    }
+    database.segments.lastEntry().getValue().remove(1L);
+
+    assertThatThrownBy(() -> node.put("behind the gap", "1")).hasMessageContaining("lost writes");
+    node.maintain();
+
+    assertThat(new SteppedNode(database).contents()).containsOnlyKeys("kept", "lost");
+  }
+
+  @Test
   void anOutageThatLostNothingHoldsUpNoWrite() throws IOException {
     SteppedNode node = new SteppedNode(database);
     node.put("before", "1");

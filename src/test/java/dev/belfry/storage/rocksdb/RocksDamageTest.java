@@ -129,7 +129,7 @@ class RocksDamageTest {
   void aLoneStoreWhoseFolderIsDeletedTakesNoWriteAndCanStillBeRead() throws IOException {
     try (RocksStorage storage = RocksFolders.openAlone(rocks(), MEMORY_BYTES, problems)) {
       writeSome(storage);
-      MoreFiles.deleteRecursively(rocks());
+      MoreFiles.deleteRecursively(Files.move(rocks(), data.resolve("gone")));
 
       await()
           .untilAsserted(
