@@ -7,11 +7,13 @@ import static org.awaitility.Awaitility.await;
 import com.google.common.collect.Sets;
 import dev.belfry.node.Salvage;
 import dev.belfry.problem.Problems;
+import dev.belfry.spi.Outcome;
 import dev.belfry.spi.Storage;
 import dev.belfry.storage.DamagedStoreException;
 import dev.belfry.storage.rocksdb.RocksFolders;
 import dev.belfry.testing.DataFolders;
 import dev.belfry.testing.DataFolders.Harm;
+import dev.belfry.timer.Timer;
 import dev.belfry.timer.command.Command;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -244,6 +246,29 @@ class DamagedFolderTest {
     RocksFolders.markReplicated(data.resolve("rocksdb"));
     RocksFolders.openAsMember(data.resolve("rocksdb"), SampleFolder.MEMORY_BYTES, problems).close();
     assertThat(oldest).doesNotExist();
+  }
+
+  @Test
+  void aSalvageMovesNoSeriesAndNoRetry(@TempDir Path own) throws IOException {
+    List<String> ids = List.of("cron", "every", "retried");
+    List<Timer> before;
+    try (Storage storage = SampleFolder.open(own.resolve("data"), new Problems())) {
+      var rig = new LoneRig(SampleFolder.SETTINGS, storage);
+      rig.receiver = call -> Outcome.retry("busy");
+      TimerDraft.cron("0 0 1 1 *").create(rig, "cron");
+      TimerDraft.every(3_600_000).create(rig, "every");
+      TimerDraft.after(1).retryAfter(3_600_000).create(rig, "retried");
+      rig.pass(100);
+      before = ids.stream().map(rig::get).toList();
+    }
+
+    Salvage.copy(own.resolve("data"), own.resolve("new"), SampleFolder.PARTITIONS, line -> {});
+
+    try (Storage storage = SampleFolder.open(own.resolve("new"), new Problems())) {
+      var rig = new LoneRig(SampleFolder.SETTINGS, storage);
+      assertThat(ids).map(rig::get).isEqualTo(before);
+      assertThat(rig.calls).isEmpty();
+    }
   }
 
   @Test

@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * background, and then that of the paused timers.
  */
 final class ClockStepRepair {
+  private static final long UNREAD = Long.MIN_VALUE;
   private static final int STEP = 256;
   private static final long PAUSE_MILLIS = 10;
 
@@ -38,7 +39,10 @@ final class ClockStepRepair {
   private static final long LONGEST_GAP_MILLIS = Duration.ofDays(7).toMillis();
 
   private long latestMillis;
-  private long nowMillis;
+
+  /** The reading that the open batch is built on. A store that is only filled never has one. */
+  private long nowMillis = UNREAD;
+
   private @Nullable IndexKey cursor;
   private boolean inPaused;
   private long startedMillis;
@@ -78,7 +82,8 @@ final class ClockStepRepair {
    * ahead.
    */
   Timer beforeStoring(Timer timer, ChangeList changes) {
-    if (timer.state() != State.PENDING
+    if (nowMillis == UNREAD
+        || timer.state() != State.PENDING
         || (timer.firing().attempts() == 0 && !timer.spec().isSeries())) {
       return timer;
     }

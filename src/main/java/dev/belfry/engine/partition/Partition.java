@@ -108,6 +108,7 @@ public final class Partition {
   }
 
   private long build(long nowMillis, long monotonicNanos, long monotonicMillis) {
+    store.clockRepair().begin(nowMillis);
     // Scans do not see the open batch, so they come first.
     due.refill(nowMillis);
     boolean folded = gate == null || gate.begin(nowMillis, monotonicMillis);
@@ -117,7 +118,6 @@ public final class Partition {
     if (dedup != null) {
       dedup.begin(context.clockMonitor().earliestMillis());
     }
-    store.clockRepair().begin(nowMillis);
     long backgroundDelay =
         mayScan ? housekeeping.pump(nearlyFull(), nowMillis, monotonicMillis) : Clocks.NEVER;
     boolean moreToFire = false;
