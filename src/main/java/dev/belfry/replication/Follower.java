@@ -26,6 +26,9 @@ final class Follower {
    */
   private static final int FEW = 8;
 
+  /** A claimant may repeat the calls of the entries that it has not read. */
+  private static final int MAX_UNREAD_AT_CLAIM = 100;
+
   /** A new stream leader may briefly not find its own entries; a purged stream never will. */
   private static final long MISSING_MILLIS = 10_000;
 
@@ -73,15 +76,17 @@ final class Follower {
    * it.
    */
   LogStream.@Nullable Extent end() {
-    return problem == null ? lastKnownEnd() : null;
+    return problem == null && extent != null && cursor >= extent.last() ? claimableEnd() : null;
   }
 
   /**
-   * The same, even if NATS has since refused a read. That is enough for a claim, which fails if it
-   * is wrong; and NATS takes appends while it refuses reads for want of a metadata leader.
+   * Returns where to claim the partition: after the last entry read, unless many are known to
+   * follow it. A claim fails if it is wrong, so a refused read or a few unread entries need not
+   * hold it up. NATS takes appends while it refuses reads for want of a metadata leader, and while
+   * the stream has no leader only a node whose claim waits can call through the side stream.
    */
-  LogStream.@Nullable Extent lastKnownEnd() {
-    return extent == null || cursor < extent.last() || unreadable
+  LogStream.@Nullable Extent claimableEnd() {
+    return extent == null || extent.last() - cursor > MAX_UNREAD_AT_CLAIM || unreadable
         ? null
         : new LogStream.Extent(
             extent.incarnation(), cursor, extent.entries(), extent.capacityBytes());

@@ -187,7 +187,7 @@ public final class Replica {
   public void claim(int format) {
     StoredReplica current = catalog.current(partition);
     if (mode instanceof Following following && role() == Role.IN_SYNC && current != null) {
-      LogStream.Extent end = following.follower().lastKnownEnd();
+      LogStream.Extent end = following.follower().claimableEnd();
       if (end != null) {
         LogMetadata from = current.metadata;
         LogMetadata claim =

@@ -42,6 +42,26 @@ class MachineLossTest extends SeededRuns {
   }
 
   @Test
+  void aStandbyThatKnowsOfEntriesItCannotReadStillCallsThroughTheElection() {
+    forSeeds(
+        10,
+        cluster -> {
+          begin(cluster);
+          markFault(cluster);
+          SimulatedNode owner = owner(cluster);
+          cluster.streams.unreadableBy =
+              cluster.node(owner.topology().assignment().standby(0)).process.identity;
+          cluster.world.run(400);
+          cluster.streams.loseLeader(0, 6_000);
+          cluster.streams.unreadableBy = "";
+          owner.process.freeze();
+          cluster.world.run(LOAD_MILLIS);
+          assertThat(cluster.clients.worstLatenessMillis).as("worst lateness").isLessThan(2_000);
+          recover(cluster);
+        });
+  }
+
+  @Test
   void anOwnerThatSleptThroughItsTimersCallsNoneOfThem() {
     forSeeds(
         10,
