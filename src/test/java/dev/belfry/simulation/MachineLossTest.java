@@ -72,18 +72,16 @@ class MachineLossTest extends SeededRuns {
           cluster.streams.loseLeader(0, 100);
           cluster.world.run(90);
           owner.process.freeze();
+          long frozenMillis = owner.nowMillis();
           markFault(cluster);
           cluster.world.run(3_000);
           int calls = owner.callsMade;
           cluster.streams.loseLeader(0, 600);
           owner.process.wake();
-          cluster.world.run(1);
-          int decidedBefore = owner.callsMade - calls;
-          cluster.world.run(500);
-          assertThat(owner.callsMade - calls)
-              .as("calls of the woken owner")
-              .isEqualTo(decidedBefore)
-              .isLessThan(4);
+          cluster.world.run(501);
+          // It may still make the few calls that it had decided on before it slept.
+          assertThat(owner.lastStartMillis).as("its last start").isLessThanOrEqualTo(frozenMillis);
+          assertThat(owner.callsMade - calls).as("calls of the woken owner").isLessThan(4);
           recover(cluster);
         });
   }

@@ -63,6 +63,9 @@ final class SimulatedNode
   boolean stopping;
   int callsMade;
 
+  /** The latest time at which it decided on a call that it then made. */
+  long lastStartMillis;
+
   SimulatedNode(SimulatedCluster cluster, String identity, SimulatedDisk disk, long skewMillis) {
     this.cluster = cluster;
     this.world = cluster.world;
@@ -265,6 +268,7 @@ final class SimulatedNode
   @Override
   public void started(Timer timer, long nowMillis) {
     cluster.onStart.accept(timer);
+    lastStartMillis = Math.max(lastStartMillis, timer.firing().startedMillis());
     decidedMillis.put(timer.firing().deliveryId().toString(), timer.firing().startedMillis());
   }
 
