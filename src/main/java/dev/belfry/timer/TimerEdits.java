@@ -31,7 +31,10 @@ public final class TimerEdits {
     boolean paused = old.paused() || fresh.paused();
     TimerSpec spec = fresh.spec();
     if (!spec.isSeries() || !Schedule.sameTimes(old.spec(), spec)) {
-      return fresh.timeMillis() == Schedule.NEVER ? null : paused ? pause(timer) : timer;
+      if (fresh.timeMillis() == Schedule.NEVER) {
+        return null;
+      }
+      return paused ? pause(timer) : timer;
     }
     Timer kept = old.withSpec(spec);
     long due = old.firing().dueMillis();

@@ -36,8 +36,7 @@ final class EditHandler {
     if (old == null || !old.state().live()) {
       return NOT_FOUND;
     }
-    Reply refusal = put(old, replace.timer(), old.spec().isSeries());
-    return refusal != null ? refusal : DONE;
+    return put(old, replace.timer(), old.spec().isSeries());
   }
 
   /**
@@ -58,11 +57,11 @@ final class EditHandler {
     }
     boolean countdown =
         fresh.spec().when() instanceof TimerSpec.After after && after.createdMillis() == null;
-    Reply refusal =
+    Reply reply =
         Schedule.sameGrid(old.spec(), fresh.spec()) && !old.spec().asksTheSameAs(fresh.spec())
             ? amend(old, fresh, false, old.paused() || fresh.paused(), nowMillis)
             : put(old, fresh, !countdown);
-    return refusal != null ? refusal : REPLACED;
+    return reply instanceof Reply.Done ? REPLACED : reply;
   }
 
   Reply amend(Command.Amend amend, long nowMillis) {
@@ -73,8 +72,7 @@ final class EditHandler {
     if (TimerCodec.fingerprint(old) != amend.fingerprint()) {
       return new Reply.Conflict();
     }
-    Reply refusal = amend(old, amend.timer(), amend.restart(), amend.timer().paused(), nowMillis);
-    return refusal != null ? refusal : DONE;
+    return amend(old, amend.timer(), amend.restart(), amend.timer().paused(), nowMillis);
   }
 
   /** Returns null, unless the timer is a series that has no occurrence left to be stored with. */
@@ -93,25 +91,20 @@ final class EditHandler {
     return DONE;
   }
 
-  /** Returns null, or a refusal. */
-  private @Nullable Reply amend(
-      Timer old, Timer edit, boolean restart, boolean paused, long nowMillis) {
+  private Reply amend(Timer old, Timer edit, boolean restart, boolean paused, long nowMillis) {
     Timer timer = TimerEdits.amend(old, edit, restart);
     if (timer == null) {
       return NOTHING_LEFT;
     }
     edit(old, withPaused(timer, paused, nowMillis));
-    return null;
+    return DONE;
   }
 
-  /**
-   * Returns null, or a refusal. Applications declare their schedules at every start, which must
-   * disturb no call or retry.
-   */
-  private @Nullable Reply put(Timer old, Timer fresh, boolean keepIfUnchanged) {
+  /** Applications declare their schedules at every start, which must disturb no call or retry. */
+  private Reply put(Timer old, Timer fresh, boolean keepIfUnchanged) {
     if (keepIfUnchanged && old.spec().asksTheSameAs(fresh.spec())) {
       edit(old, fresh.paused() ? TimerEdits.pause(old) : old);
-      return null;
+      return DONE;
     }
     Timer timer = TimerEdits.replace(old, fresh);
     if (timer == null) {
@@ -120,7 +113,7 @@ final class EditHandler {
     store.put(old, timer);
     onCommit.accept(() -> listener.cancelled(old));
     onCommit.accept(() -> listener.created(timer));
-    return null;
+    return DONE;
   }
 
   private void edit(Timer old, Timer timer) {
